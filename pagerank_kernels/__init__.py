@@ -1,0 +1,10 @@
+"""PageRank as minimisation over the simplex, with sparse updates."""
+
+from .graphs.graph import Graph
+from .solvers.result import ConvergenceWarning, Result
+
+__all__ = [
+    "ConvergenceWarning",
+    "Graph",
+    "Result",
+]

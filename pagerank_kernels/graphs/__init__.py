@@ -1,0 +1,1 @@
+"""Reading, generating, fetching and reshaping graphs. Nothing here knows a solver."""

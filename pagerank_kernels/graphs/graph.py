@@ -1,0 +1,268 @@
+"""The `Graph` type, and the conversion of matrices and networkx graphs to it."""
+
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import scipy.sparse as sp
+from numpy.typing import ArrayLike, NDArray
+
+from .._jit import kernel
+from .._types import Integers, Vector
+
+MAX_NODES = 2**31 - 1
+
+Labels = Sequence[Any] | NDArray[Any]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Graph:
+    """A directed graph, stored as the out-links of each node.
+
+    Make one with `read_graph`, `load_graph` or `Graph.from_links`.
+
+    Attributes
+    ----------
+    indptr : int64 array, shape (n + 1,)
+        The links of node i are at positions ``indptr[i]:indptr[i + 1]``. There may be more
+        than 2³¹ in all.
+    indices : uint32 array
+        The target of each link, in ascending order within a node. Parallel links repeat it.
+    weights : float64 array or None
+        The positive weight of each link. None means that all are 1, and takes no memory.
+    labels : sequence or None
+        The name of each node. None means 0, 1, …, n − 1.
+    """
+
+    indptr: Integers
+    indices: Integers
+    weights: Vector | None = None
+    labels: Labels | None = None
+
+    def __post_init__(self) -> None:
+        # Compiled code trusts these arrays, so that nothing malformed may get past this point.
+        indptr = np.require(self.indptr, np.int64, "CW")
+        _check_size(indptr.size - 1)
+        indices = np.asarray(self.indices)
+        if indices.dtype.itemsize != 4 or indices.dtype.kind not in "iu":
+            indices = _node_numbers("indices", indices, indptr.size - 1)
+        indices = np.require(indices, requirements="CW").view(np.uint32)
+        if indptr.ndim != 1 or indices.ndim != 1 or not _well_formed(indptr, indices):
+            raise ValueError("indptr and indices must list each node's targets in ascending order")
+        object.__setattr__(self, "indptr", indptr)
+        object.__setattr__(self, "indices", indices)
+        if self.labels is not None and len(self.labels) != self.n:
+            raise ValueError(f"there are {len(self.labels)} labels for {self.n} nodes")
+        if self.weights is not None:
+            weights = np.require(self.weights, np.float64, "CW")
+            if weights.shape != indices.shape or not np.all((weights > 0) & (weights < np.inf)):
+                raise ValueError("weights must hold one positive finite number for each link")
+            object.__setattr__(self, "weights", weights)
+
+    @classmethod
+    def from_links(
+        cls,
+        sources: ArrayLike,
+        targets: ArrayLike,
+        weights: ArrayLike | None = None,
+        *,
+        n: int | None = None,
+        labels: Labels | None = None,
+    ) -> "Graph":
+        """The graph with a link from node number ``sources[k]`` to ``targets[k]`` for each k.
+
+        Parallel links add, self-loops stay, and links of weight zero are left out. `n` defaults
+        to the number of labels or, without labels, to the highest node number plus one.
+        """
+        if n is None and labels is not None:
+            n = len(labels)
+        tails = _node_numbers("sources", sources, MAX_NODES if n is None else n)
+        heads = _node_numbers("targets", targets, MAX_NODES if n is None else n)
+        values = None if weights is None else _real(weights)
+        if tails.shape != heads.shape or (values is not None and values.shape != tails.shape):
+            raise ValueError("sources, targets and weights must have the same length")
+        if n is None:
+            n = int(max(tails.max(), heads.max())) + 1 if tails.size else 0
+        _check_size(n)
+        pairs = tails.astype(np.uint64) << np.uint64(32) | heads
+        if values is None:
+            pairs.sort()
+        else:
+            _check_weights(values, tails, heads, labels)
+            kept = np.flatnonzero(values)
+            order = kept[np.argsort(pairs[kept], kind="stable")]
+            pairs, tails, values = pairs[order], tails[order], values[order]
+        indptr = np.zeros(n + 1, np.int64)
+        np.cumsum(np.bincount(tails, minlength=n), out=indptr[1:])
+        if values is not None and np.all(values == 1):
+            values = None
+        return cls(indptr, pairs.astype(np.uint32), values, labels)
+
+    @property
+    def n(self) -> int:
+        """The number of nodes."""
+        return self.indptr.size - 1
+
+    @property
+    def n_links(self) -> int:
+        """The number of stored links."""
+        return self.indices.size
+
+    @cached_property
+    def nodes(self) -> Sequence[Any]:
+        """The label of each node, as plain Python values."""
+        if self.labels is None:
+            return range(self.n)
+        return self.labels.tolist() if isinstance(self.labels, np.ndarray) else self.labels
+
+    def index(self, label: Hashable) -> int:
+        """The number of the node with this label."""
+        if self.labels is None:
+            if isinstance(label, int | np.integer) and 0 <= label < self.n:
+                return int(label)
+        elif label in self._numbers:
+            return self._numbers[label]
+        raise ValueError(f"the graph has no node {label!r}")
+
+    @cached_property
+    def _numbers(self) -> dict[Hashable, int]:
+        return {label: number for number, label in enumerate(self.nodes)}
+
+    def adjacency(self) -> sp.csr_array:
+        """The matrix whose entry [i, j] is the total weight of the links i → j."""
+        return self._matrix(np.ones(self.n_links) if self.weights is None else self.weights)
+
+    def transition(self) -> sp.csr_array:
+        """The matrix P of the random walk. The row of a dangling node is empty."""
+        return self._matrix(self.probabilities())
+
+    def probabilities(self) -> Vector:
+        """For each link, the chance that a walker at its source follows it."""
+        degrees = np.diff(self.indptr)
+        starts, degrees = self.indptr[:-1][degrees > 0], degrees[degrees > 0]
+        if self.weights is None:
+            return np.repeat(1 / degrees, degrees)
+        # Dividing by the largest first keeps the sum of huge weights finite.
+        shares = self.weights / np.repeat(np.maximum.reduceat(self.weights, starts), degrees)
+        return shares / np.repeat(np.add.reduceat(shares, starts), degrees)
+
+    def _matrix(self, values: Vector) -> sp.csr_array:
+        index_type = np.int32 if self.n_links < 2**31 else np.int64
+        arrays = values.copy(), self.indices.astype(index_type), self.indptr.astype(index_type)
+        matrix = sp.csr_array(arrays, shape=(self.n, self.n))
+        matrix.sum_duplicates()
+        return matrix
+
+    def __repr__(self) -> str:
+        kind = "links" if self.weights is None else "weighted links"
+        return f"<Graph of {self.n:,} nodes and {self.n_links:,} {kind}>"
+
+
+def as_graph(graph: Any) -> Graph:
+    """Convert an adjacency matrix or a networkx graph, leaving it unchanged."""
+    if isinstance(graph, Graph):
+        return graph
+    if hasattr(graph, "is_directed") and hasattr(graph, "edges"):
+        return _from_networkx(graph)
+    matrix = as_matrix(graph, "the adjacency matrix")
+    if matrix.shape[0] != matrix.shape[1]:
+        raise ValueError(f"the adjacency matrix must be square, not of shape {matrix.shape}")
+    _check_size(matrix.shape[0])
+    return _from_rows(sp.csr_array(matrix))
+
+
+def as_matrix(matrix: Any, name: str) -> Any:
+    """A SciPy sparse matrix or a NumPy array, checked to be real and two-dimensional."""
+    if not sp.issparse(matrix):
+        if isinstance(matrix, str) or hasattr(matrix, "__fspath__"):
+            raise ValueError(f"{name} is the text {str(matrix)!r}: call read_graph or load_graph")
+        matrix = _real(matrix, name)
+    if matrix.dtype.kind not in "biuf":
+        raise ValueError(f"{name} must hold real numbers, not {matrix.dtype}")
+    if matrix.ndim != 2:
+        raise ValueError(f"{name} must have two dimensions, not the shape {matrix.shape}")
+    return matrix
+
+
+def _from_rows(matrix: sp.csr_array) -> Graph:
+    if not matrix.has_sorted_indices:
+        matrix = matrix.sorted_indices()
+    indptr, indices = matrix.indptr.astype(np.int64), matrix.indices[: matrix.nnz]
+    weights = np.require(matrix.data[: matrix.nnz], np.float64, "CW")
+    others = np.flatnonzero(weights != 1)
+    if others.size == 0:
+        return Graph(indptr, indices)
+    odd = weights[others]
+    if odd.min() >= 1 and odd.max() <= 255 and odd.sum() <= weights.size / 8 and not any(odd % 1):
+        # A few parallel links were summed. Repeating them spares us storing any weight.
+        repeats = np.repeat(others, odd.astype(np.int64) - 1)
+        indptr += np.searchsorted(repeats, indptr)
+        return Graph(indptr, np.insert(indices, repeats, indices[repeats]))
+    if odd.min() > 0 and odd.max() < np.inf:
+        return Graph(indptr, indices, weights)
+    sources = np.repeat(np.arange(matrix.shape[0]), np.diff(indptr))
+    return Graph.from_links(sources, indices, weights, n=matrix.shape[0])
+
+
+def _from_networkx(graph: Any) -> Graph:
+    numbers = {label: number for number, label in enumerate(graph)}
+    links = [(numbers[u], numbers[v], w) for u, v, w in graph.edges(data="weight", default=1)]
+    if not graph.is_directed():
+        links += [(v, u, w) for u, v, w in links if u != v]
+    sources, targets, weights = zip(*links, strict=True) if links else ((), (), ())
+    return Graph.from_links(sources, targets, weights, labels=list(numbers))
+
+
+def _real(values: Any, name: str = "weights") -> Vector:
+    try:
+        if np.iscomplexobj(values):
+            raise TypeError("they are complex")
+        return np.asarray(values, np.float64)
+    except (TypeError, ValueError) as error:
+        raise ValueError(f"{name} must hold real numbers: {error}") from None
+
+
+def _check_size(n: int) -> None:
+    if not 0 <= n <= MAX_NODES:
+        raise ValueError(f"a graph has from 0 to {MAX_NODES:,} nodes, not {n:,}")
+
+
+def _node_numbers(name: str, values: ArrayLike, n: int) -> Integers:
+    numbers = np.asarray(values)
+    if numbers.ndim != 1 or (numbers.size and numbers.dtype.kind not in "iu"):
+        raise ValueError(f"{name} must be a list of whole node numbers")
+    if numbers.size and not 0 <= numbers.min() <= numbers.max() < n:
+        wrong = numbers[(numbers < 0) | (numbers >= n)][0]
+        raise ValueError(f"{name} holds {wrong}, which is not a node number from 0 to {n - 1}")
+    return numbers.astype(np.uint32, copy=False)
+
+
+def _check_weights(
+    weights: Vector, tails: Integers, heads: Integers, labels: Labels | None
+) -> None:
+    wrong = np.flatnonzero(~((weights >= 0) & (weights < np.inf)))
+    if wrong.size:
+        k = wrong[0]
+        tail, head = (i if labels is None else labels[i] for i in (tails[k], heads[k]))
+        fault = "a negative" if -np.inf < weights[k] < 0 else "a non-finite"
+        raise ValueError(f"the link {tail} → {head} has {fault} weight, {weights[k]:g}")
+
+
+@kernel
+def _well_formed(indptr: Integers, indices: Integers) -> bool:
+    n = indptr.size - 1
+    if indptr[0] != 0 or indptr[n] != indices.size:
+        return False
+    descents, highest = 0, np.uint32(0)
+    for p in range(1, indices.size):
+        descents += indices[p] < indices[p - 1]
+        highest = max(highest, indices[p])
+    for i in range(n):  # the targets may step down only where a node's links begin
+        start, stop = indptr[i], indptr[i + 1]
+        if not start <= stop <= indices.size:
+            return False
+        if 0 < start < stop:
+            descents -= indices[start] < indices[start - 1]
+    return descents == 0 and (indices.size == 0 or max(highest, indices[0]) < n)

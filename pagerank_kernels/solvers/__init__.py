@@ -1,0 +1,1 @@
+"""One file per method, and the loop that drives them."""

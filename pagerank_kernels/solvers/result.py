@@ -1,0 +1,89 @@
+"""What every solver returns."""
+
+from dataclasses import dataclass, field
+from typing import Any, Literal, NamedTuple
+
+import numpy as np
+
+from .. import _checks
+from .._types import Integers, Vector
+from ..graphs.graph import Labels
+
+Status = Literal["converged", "max_iter", "time_limit", "stalled", "no_solution"]
+
+
+class ConvergenceWarning(UserWarning):
+    """A run stopped before it reached the accuracy that was asked for."""
+
+
+class Trace(NamedTuple):
+    """A run's history, at no more than 1,000 iterations spaced evenly on a log scale.
+
+    `residual` is the method's running value, except in the last entry, which is recomputed.
+    """
+
+    iteration: Integers
+    seconds: Vector
+    residual: Vector
+    work: Integers
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    """The outcome of a run.
+
+    Attributes
+    ----------
+    x : array
+        The answer, a point of the simplex.
+    residual : float
+        The norm of Ax, recomputed from `x`.
+    nit : int
+        The number of steps taken.
+    success : bool
+        Whether `residual` meets the accuracy that was asked for.
+    status : str
+        "converged", "max_iter", "time_limit", "stalled" (rounding errors prevent further
+        progress) or "no_solution".
+    message : str
+        The status as a sentence.
+    error_bound : float
+        A bound on the ℓ₁ distance from `x` to the true vector; infinite where none is known.
+    work : int
+        The number of matrix entries that the steps read.
+    elapsed : float
+        Seconds spent on the steps, without set-up, compilation, tracing or the final check.
+    trace : Trace or None
+        The history of the run, if it was asked for.
+    labels : sequence or None
+        The name of each coordinate. None means 0, 1, ….
+    """
+
+    x: Vector = field(repr=False)
+    residual: float
+    nit: int
+    success: bool
+    status: Status
+    message: str
+    error_bound: float
+    work: int
+    elapsed: float
+    trace: Trace | None = field(default=None, repr=False)
+    labels: Labels | None = field(default=None, repr=False)
+
+    def top(self, k: int = 10) -> list[tuple[Any, float]]:
+        """The k best nodes as (label, score), best first. Equal scores keep the nodes' order."""
+        return self._scores(np.argsort(-self.x, kind="stable")[: _checks.count("k", k)])
+
+    def to_dict(self) -> dict[Any, float]:
+        """The score of every node, by label."""
+        return dict(self._scores(np.arange(self.x.size)))
+
+    def _scores(self, nodes: Integers) -> list[tuple[Any, float]]:
+        if self.labels is None:
+            labels = nodes.tolist()
+        elif isinstance(self.labels, np.ndarray):
+            labels = self.labels[nodes].tolist()
+        else:
+            labels = [self.labels[i] for i in nodes]
+        return list(zip(labels, self.x[nodes].tolist(), strict=True))

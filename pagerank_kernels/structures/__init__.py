@@ -1,0 +1,1 @@
+"""Trees and heaps over plain arrays."""
