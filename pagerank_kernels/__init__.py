@@ -1,10 +1,12 @@
 """PageRank as minimisation over the simplex, with sparse updates."""
 
 from .graphs.graph import Graph
+from .graphs.named import load_graph
 from .solvers.result import ConvergenceWarning, Result
 
 __all__ = [
     "ConvergenceWarning",
     "Graph",
     "Result",
+    "load_graph",
 ]
