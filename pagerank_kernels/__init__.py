@@ -2,6 +2,7 @@
 
 from .graphs.graph import Graph
 from .graphs.named import load_graph
+from .solvers.pagerank import pagerank
 from .solvers.result import ConvergenceWarning, Result
 
 __all__ = [
@@ -9,4 +10,5 @@ __all__ = [
     "Graph",
     "Result",
     "load_graph",
+    "pagerank",
 ]

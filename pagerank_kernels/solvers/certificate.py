@@ -1,0 +1,57 @@
+"""A bound on the ℓ₁ distance from any vector to PageRank, with rounding errors accounted for.
+
+Let S be the walk's matrix, with dangling nodes sent to the teleport vector v, and let
+r = αSᵀx + (1 − α)v − x. Then x* − x = (I − αSᵀ)⁻¹r, so that ‖x − x*‖₁ ≤ ‖r‖₁/(1 − α). This does
+not need the entries of x to add up to exactly 1.
+"""
+
+import math
+
+import numpy as np
+
+from .._jit import kernel
+from .._types import Vector
+from .chain import Chain, add_exactly, weight
+from .driver import Verdict
+
+UNIT = 2.0**-53  # the largest relative error of one rounding
+
+# With compensated sums, the roundings that reach each unit of mass can be counted:
+#   along a link, 7: its weight 1, the sum of weights 2, `scale` 1, products 2, the inflow 1;
+#   in a jump, 10: the teleport vector 4, its sum 1, the mass that jumps 3, and 2 to combine them;
+#   and 1 to add the two. What is left covers terms of second order, and underflow.
+ROUNDING = 12 * UNIT
+
+
+def certify(chain: Chain, x: Vector) -> Verdict:
+    """Upper bounds on ‖r‖₁ and on ‖x − x*‖₁, for x ≥ 0 whose sum is 1 up to rounding."""
+    # A compensated sum of k terms errs by one rounding and at most (k·UNIT)² more, relatively.
+    slack = ROUNDING + 4 * (chain.entries * UNIT) ** 2
+    residual = _residual(chain, x) * (1 + (x.size + 8) * 2 * UNIT) + slack
+    return Verdict(residual, residual / (1 - chain.damping) if chain.damping < 1 else math.inf)
+
+
+def residual_needed(damping: float, tol: float) -> float:
+    """The residual that certifies `tol`. At damping 1 none does, and `tol` is the residual."""
+    return tol * (1 - damping) * (1 - 4 * UNIT) if damping < 1 else tol
+
+
+@kernel
+def _residual(chain: Chain, x: Vector) -> float:
+    indptr, indices, weights, scale, teleport, damping = chain
+    inflow = np.zeros((x.size, 2))
+    stuck = stuck_lost = total = total_lost = 0.0
+    for i in range(x.size):
+        start, stop = np.uint64(indptr[i]), np.uint64(indptr[i + 1])
+        stuck, stuck_lost = add_exactly(stuck, stuck_lost, x[i] * (start == stop))
+        total, total_lost = add_exactly(total, total_lost, teleport[i])
+        share = x[i] * scale[i]
+        if share:
+            for p in range(start, stop):
+                j, flow = indices[p], share * weight(weights, p)
+                inflow[j, 0], inflow[j, 1] = add_exactly(inflow[j, 0], inflow[j, 1], flow)
+    jump = (damping * (stuck + stuck_lost) + (1 - damping)) / (total + total_lost)
+    norm = 0.0
+    for j in range(x.size):
+        norm += abs((inflow[j, 0] + inflow[j, 1]) + jump * teleport[j] - x[j])
+    return norm
