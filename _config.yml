@@ -1,0 +1,43 @@
+title: PageRank by Sparse Optimisation
+author: The pagerank-kernels contributors
+copyright: "2026"
+only_build_toc_files: true
+exclude_patterns: [_build, .venv, ".*", "**.ipynb_checkpoints"]
+
+# Give the address of a public copy here, and each chapter gains a button that opens it on Binder.
+repository:
+  url: ""
+  branch: main
+
+execute:
+  timeout: 300
+  stderr_output: show
+
+parse:
+  myst_enable_extensions: [amsmath, colon_fence, deflist, dollarmath]
+
+bibtex_bibfiles: [references.bib]
+
+sphinx:
+  local_extensions:
+    textbook: _ext
+  extra_extensions:
+    - sphinx_proof
+    - sphinx_exercise
+    - sphinx-mathjax-offline
+  config:
+    language: en
+    nb_execution_mode: inline  # so that {eval} can put computed numbers into the prose
+    nb_execution_raise_on_error: true
+    nb_execution_show_tb: true
+    nb_eval_name_regex: ".+"
+    nb_ipywidgets_js: {}
+    nb_merge_streams: true
+    nb_code_prompt_show: "Show the code"
+    nb_code_prompt_hide: "Hide the code"
+    myst_heading_anchors: 0
+    bibtex_reference_style: author_year
+    bibtex_default_style: plain
+    math_numfig: true
+    numfig_format: {figure: "Figure %s", table: "Table %s", code-block: "Listing %s"}
+    html_show_sourcelink: false

@@ -1,0 +1,73 @@
+format: jb-book
+root: chapters/index
+parts:
+  # Remove the comment signs from a part and a page when the page exists.
+  # - caption: Start
+  #   chapters:
+  #     - file: chapters/quickstart
+
+  # - caption: The problem
+  #   numbered: 2
+  #   chapters:
+  #     - file: chapters/problem/surfer
+  #     - file: chapters/problem/optimisation
+  #     - file: chapters/problem/spectral-gap
+
+  # - caption: The methods
+  #   numbered: 2
+  #   chapters:
+  #     - file: chapters/methods/sparse-updates
+
+  #     - file: chapters/methods/nl1
+
+  #     - file: chapters/methods/sfw
+
+  #     - file: chapters/methods/sampling
+
+  #     - file: chapters/methods/gk
+
+  #     - file: chapters/methods/dense-rows
+
+  #     - file: chapters/methods/low-rank
+
+  # - caption: The case study
+  #   numbered: 2
+  #   chapters:
+  #     - file: chapters/study/method
+  #     - file: chapters/study/gk
+  #     - file: chapters/study/banded
+  #     - file: chapters/study/random
+  #     - file: chapters/study/web
+  #     - file: chapters/study/scorecard
+
+  # - caption: In practice
+  #   numbered: 2
+  #   chapters:
+  #     - file: chapters/practice/small-residual
+
+  #     - file: chapters/practice/which-method
+
+  #     - file: chapters/practice/own-graph
+
+  # - caption: Classroom
+  #   chapters:
+  #     - file: chapters/classroom/assignments
+  #     - file: chapters/classroom/instructor
+
+  - caption: Reference
+    chapters:
+      # - file: chapters/reference/notation
+
+      # - file: chapters/reference/departures
+
+      # - file: chapters/reference/paper-index
+
+      # - file: chapters/reference/api
+
+      # - file: chapters/reference/cli
+
+      # - file: chapters/reference/formats
+
+      # - file: chapters/reference/benchmarks
+
+      - file: chapters/reference/bibliography

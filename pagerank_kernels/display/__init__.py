@@ -1,0 +1,29 @@
+"""Figures, tables and sliders for notebooks and for the book. Needs the `notebook` extra."""
+
+from .convergence import plot_convergence
+from .drawing import draw_graph
+from .figures import figure
+from .listing import source
+from .markup import Markup
+from .sliders import Control, slider
+from .style import COLOURS, GREY, INK, METHODS, PALETTE, line_style, literal, subplots
+from .tables import table
+
+__all__ = [
+    "COLOURS",
+    "GREY",
+    "INK",
+    "METHODS",
+    "PALETTE",
+    "Control",
+    "Markup",
+    "draw_graph",
+    "figure",
+    "line_style",
+    "literal",
+    "plot_convergence",
+    "slider",
+    "source",
+    "subplots",
+    "table",
+]

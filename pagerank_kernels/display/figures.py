@@ -1,0 +1,61 @@
+"""A Matplotlib figure with a caption and alternative text."""
+
+import base64
+import html
+import io
+
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
+from PIL import Image
+
+from .markup import Output, captioned
+
+_DOTS_PER_INCH = 160
+_CSS_PIXELS_PER_INCH = 105
+
+
+def figure(fig: Figure, *, caption: str, alt: str, label: str | None = None) -> Output:
+    """Show a figure.
+
+    Parameters
+    ----------
+    caption : str
+        What to notice. It may hold ``$mathematics$`` and `` `code` ``.
+    alt : str
+        What the picture shows, for a reader who cannot see it.
+    label : str, optional
+        The name by which the book's pages refer to the figure.
+    """
+    return Output(alt, "text/html", captioned("figure", image_tag(fig, alt), caption, label))
+
+
+def image_tag(fig: Figure, alt: str) -> str:
+    if not alt.strip():
+        raise ValueError("alt must describe the picture")
+    address = data_address(fig)
+    width, height = (round(side * _CSS_PIXELS_PER_INCH) for side in fig.get_size_inches())
+    return (
+        f'<img class="pk-plot" alt="{html.escape(alt)}" width="{width}" height="{height}" '
+        f'style="max-width:100%;height:auto" src="{address}">'
+    )
+
+
+def data_address(fig: Figure) -> str:
+    """The picture as a data: address. A plot has few colours, so a palette makes it small."""
+    if not isinstance(fig, Figure):
+        raise ValueError(f"expected a Matplotlib figure, not {type(fig).__name__}")
+    fig.set_dpi(_DOTS_PER_INCH)
+    canvas = FigureCanvasAgg(fig)
+    canvas.draw()
+    picture = Image.frombuffer("RGBA", canvas.get_width_height(), bytes(canvas.buffer_rgba()))
+    picture = picture.convert("RGB")
+    palette = picture.quantize(255, Image.Quantize.FASTOCTREE)
+    # The octree averages the paper with the palest inks. Make it white again.
+    colours = palette.getpalette() or []
+    for i in range(0, len(colours), 3):
+        if min(colours[i : i + 3]) >= 250:
+            colours[i : i + 3] = 255, 255, 255
+    palette.putpalette(colours)
+    stream = io.BytesIO()
+    palette.save(stream, "WEBP", lossless=True, quality=50, method=2)
+    return "data:image/webp;base64," + base64.b64encode(stream.getvalue()).decode()

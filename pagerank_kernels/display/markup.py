@@ -1,0 +1,54 @@
+"""Text on its way into HTML: data stays text, and captions may hold mathematics and code."""
+
+import html
+import re
+from dataclasses import dataclass
+
+
+class Markup(str):
+    """A table cell in which ``$mathematics$``, `` `code` `` and ``**bold**`` are typeset."""
+
+
+@dataclass(frozen=True, repr=False)
+class Output:
+    """What a notebook shows when this is the value of a cell, or is passed to `display`."""
+
+    text: str
+    mime_type: str
+    content: str
+
+    def _repr_mimebundle_(self, **_: object) -> dict[str, str]:
+        return {"text/plain": self.text, self.mime_type: self.content}
+
+    def __repr__(self) -> str:
+        return self.text
+
+
+def as_text(value: object) -> str:
+    """HTML that shows the value letter for letter."""
+    # MathJax does not look for a closing delimiter beyond the element that holds the opening one.
+    return re.sub(r"[$\\]", r"<span>\g<0></span>", html.escape(str(value)))
+
+
+def as_markup(text: str) -> str:
+    """HTML for a caption or heading."""
+    pieces = re.split(r"(\$[^$]+\$|`[^`]+`|\*\*[^*]+\*\*)", " ".join(text.split()))
+    return "".join(_typeset(piece) if i % 2 else as_text(piece) for i, piece in enumerate(pieces))
+
+
+def _typeset(piece: str) -> str:
+    if piece[0] == "$":
+        return rf'<span class="math">\({html.escape(piece[1:-1])}\)</span>'
+    if piece[0] == "`":
+        return f"<code>{html.escape(piece[1:-1])}</code>"
+    return f"<strong>{as_text(piece[2:-2])}</strong>"
+
+
+def captioned(kind: str, body: str, caption: str, label: str | None) -> str:
+    """A "figure" or a "table" with its caption. The book finds these and numbers them."""
+    if label is not None and not re.fullmatch(r"[a-z][a-z0-9]*(-[a-z0-9]+)*", label):
+        raise ValueError(f"label must be lower-case words joined by hyphens, not {label!r}")
+    return (
+        f'<figure class="pk-{kind}" data-label="{label or ""}">{body}'
+        f"<figcaption>{as_markup(caption)}</figcaption></figure>"
+    )
