@@ -2,6 +2,7 @@
 
 from .graphs.graph import Graph
 from .graphs.named import load_graph
+from .graphs.read import read_graph
 from .solvers.pagerank import pagerank
 from .solvers.result import ConvergenceWarning, Result
 
@@ -11,4 +12,5 @@ __all__ = [
     "Result",
     "load_graph",
     "pagerank",
+    "read_graph",
 ]

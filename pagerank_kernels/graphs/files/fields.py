@@ -1,0 +1,154 @@
+"""From lines to fields. Arrow splits them, a block at a time. Each row keeps its line number."""
+
+import re
+from collections.abc import Iterator
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from numpy.typing import NDArray
+
+from ..._types import Integers
+from .decode import too_long
+from .limits import MAX_LINE
+from .reading import GraphFileError
+
+_QUOTED = r'"(?:[^"]|"")*"'
+_REMARK = r'^((?:[^"]|"[^"]*")*?)\s+#(?:\s.*)?$'
+
+
+class Rows(NamedTuple):
+    """Row k is on line `lines[k]`, and its fields are ``fields[starts[k]:][:widths[k]]``."""
+
+    lines: Integers
+    starts: Integers
+    widths: Integers
+    fields: pa.Array
+
+    def where(self, wanted: NDArray[np.bool_]) -> "Rows":
+        return Rows(self.lines[wanted], self.starts[wanted], self.widths[wanted], self.fields)
+
+    def column(self, number: int) -> pa.Array:
+        """A field of every row. It is empty in the rows that are too short."""
+        absent = self.widths <= number
+        if not absent.any():
+            return self.fields.take(self.starts + number)
+        return self.fields.take(pa.array(self.starts + number, mask=absent)).fill_null("")
+
+
+def flags(condition: pa.Array) -> NDArray[np.bool_]:
+    return condition.to_numpy(zero_copy_only=False)
+
+
+def first(condition: pa.Array) -> int | None:
+    """The position of the first true value."""
+    position = pc.index(condition, True).as_py()
+    return None if position < 0 else position
+
+
+def split_line(line: str, delimiter: str) -> list[str] | None:
+    """The fields of one line, as `blocks` finds them, or None if its quotes do not pair up."""
+    if delimiter == " " and "#" in line:
+        line = re.sub(_REMARK, r"\1", line)
+    pieces = _pieces(line, delimiter)
+    if pieces is None:
+        return None
+    fields = [p[1:-1].replace('""', '"') if p.startswith('"') else p for p in pieces]
+    while fields and not fields[-1]:
+        fields.pop()
+    return fields
+
+
+def blocks(
+    text: bytes, first_line: int, delimiter: str, markers: tuple[str, ...]
+) -> Iterator[tuple[Rows, Rows]]:
+    """The rows from `first_line` on that are not empty, and those of the comments among them.
+
+    A comment whose marker is followed by a space is not reported: it cannot be taken for a row.
+    """
+    start, number = 0, 1
+    while start < len(text):
+        stop = text.rfind(b"\n", start, start + MAX_LINE) + 1
+        if stop == 0:
+            raise too_long(number)
+        block = text[start:stop]
+        ends = np.flatnonzero(np.frombuffer(block, np.uint8) == ord("\n")) + 1
+        offsets = np.append(0, ends).astype(np.int32)
+        lines = pa.StringArray.from_buffers(ends.size, pa.py_buffer(offsets), pa.py_buffer(block))
+        numbers = np.arange(number, number + ends.size)
+        skipped = min(max(first_line - number, 0), ends.size)
+        yield _parse(lines[skipped:], numbers[skipped:], block, delimiter, markers)
+        start, number = stop, number + ends.size
+
+
+def _parse(
+    lines: pa.Array, numbers: Integers, block: bytes, delimiter: str, markers: tuple[str, ...]
+) -> tuple[Rows, Rows]:
+    marked = np.zeros(len(lines), bool)
+    doubtful = marked.copy()
+    for marker in markers:
+        if marker.encode() in block:
+            bare = pc.utf8_ltrim_whitespace(lines)
+            marked |= flags(pc.starts_with(bare, marker))
+            doubtful |= flags(pc.match_substring_regex(bare, rf"^{re.escape(marker)}+[\pL\pN]"))
+    comments = _split(lines.filter(doubtful), numbers[doubtful], b"", delimiter)
+    if marked.any():
+        lines, numbers = lines.filter(~marked), numbers[~marked]
+    if delimiter == " " and "#" in markers and (b" #" in block or b"\t#" in block):
+        lines = pc.replace_substring_regex(pc.ascii_rtrim_whitespace(lines), _REMARK, r"\1")
+    return _split(lines, numbers, block, delimiter), comments
+
+
+def _split(lines: pa.Array, numbers: Integers, block: bytes, delimiter: str) -> Rows:
+    trim = pc.ascii_trim_whitespace if block.isascii() else pc.utf8_trim_whitespace
+    if delimiter == " ":
+        rows = pc.ascii_split_whitespace(trim(lines))
+    else:
+        rows = pc.split_pattern(lines, delimiter)
+    if b'"' in block:
+        rows = _rejoin_quoted(rows, lines, numbers, delimiter)
+    fields, offsets = trim(rows.values), rows.offsets.to_numpy()
+    if b'"' in block:
+        inside = pc.replace_substring(pc.utf8_slice_codeunits(fields, 1, -1), '""', '"')
+        fields = pc.if_else(pc.starts_with(fields, '"'), inside, fields)
+    starts, filled = offsets[:-1], pc.binary_length(fields).to_numpy() > 0
+    if filled.all():
+        return Rows(numbers, starts, np.diff(offsets), fields)
+    last_filled = np.maximum.reduceat(np.where(filled, np.arange(filled.size), -1), starts)
+    return Rows(numbers, starts, last_filled + 1 - starts, fields).where(last_filled >= starts)
+
+
+def _rejoin_quoted(rows: pa.Array, lines: pa.Array, numbers: Integers, delimiter: str) -> pa.Array:
+    """Split again, one by one, the lines in which a delimiter fell between quotes."""
+    pieces = pc.utf8_trim_whitespace(rows.values)
+    cut = pc.and_not(pc.starts_with(pieces, '"'), pc.match_substring_regex(pieces, f"^{_QUOTED}$"))
+    again = pc.unique(pc.list_parent_indices(rows).filter(cut)).to_numpy()
+    if again.size == 0:
+        return rows
+    mended = [_pieces(line, delimiter) for line in lines.take(again).to_pylist()]
+    if None in mended:
+        cause = 'a quoted field must close at its end, on the same line; write "" for a quote in it'
+        raise GraphFileError(cause, int(numbers[again[mended.index(None)]]))
+    order = np.arange(len(rows))
+    order[again] = len(rows) + np.arange(again.size)
+    return pa.concat_arrays([rows, pa.array(mended, rows.type)]).take(order)
+
+
+def _pieces(line: str, delimiter: str) -> list[str] | None:
+    """The trimmed fields of a line, with their quotes."""
+    line = line.strip() if delimiter == " " else line
+    pieces = _field(delimiter).findall(line + delimiter)
+    return None if "" in pieces else [piece[:-1].strip() for piece in pieces]
+
+
+@cache
+def _field(delimiter: str) -> re.Pattern[str]:
+    """Captures a field and the delimiter after it, or else consumes the line and captures none."""
+    quoted = r'"(?:[^"]++|"")*+"'
+    if delimiter == " ":
+        return re.compile(rf'[ \t]*+((?:{quoted}|(?!")[^ \t]*+)[ \t])|.+', re.S)
+    end = re.escape(delimiter)
+    space = rf"[^\S{end}]*+"
+    return re.compile(rf'{space}((?:{quoted}{space}|(?!")[^{end}]*+){end})|.+', re.S)

@@ -1,0 +1,99 @@
+"""From columns of labels to node numbers. Nodes are numbered in ascending order of label."""
+
+import re
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from ..._types import Integers
+from .fields import first, flags
+from .reading import GraphFileError, Reading, shown
+
+_PLAIN = r"^(0|-?[1-9]\d{0,99})$"  # an integer that prints as it was written
+_WHOLE = r"^[-+]?\d{1,100}([.,]0+)?$"
+
+
+def number_nodes(ends: pa.ChunkedArray, lines: Integers, reading: Reading) -> tuple[Integers, Any]:
+    """The node number of each label in `ends` (the sources, then the targets), and the labels.
+
+    The labels are an array if they are integers, and otherwise a list.
+    """
+    if reading.labels != "text" and (ids := _plain_integers(ends)) is not None:
+        return _rank(ids)
+    encoded = pc.dictionary_encode(ends.cast(pa.large_string()))
+    names = encoded.chunks[-1].dictionary
+    codes = np.concatenate([chunk.indices.to_numpy() for chunk in encoded.chunks])
+    if reading.labels != "text" and _are_integers(names, codes, lines, reading):
+        values = [int(re.split("[.,]", name)[0]) for name in names.to_pylist()]
+        labels, numbers = np.unique(np.array(values, object), return_inverse=True)
+        return numbers[codes], labels
+    if reading.labels is None:
+        _report_twins(names, reading)
+    order = pc.sort_indices(names).to_numpy()
+    numbers = np.empty(order.size, np.uint32)
+    numbers[order] = np.arange(order.size)
+    return numbers[codes], names.take(order).to_pylist()
+
+
+def _plain_integers(ends: pa.ChunkedArray) -> Integers | None:
+    """The labels as 64-bit integers, unless that would change one, as it would 007."""
+    ids, start = np.empty(len(ends), np.int64), 0
+    for chunk in ends.chunks:
+        try:
+            values = chunk.cast(pa.int64())
+        except pa.ArrowInvalid:
+            return None
+        if not values.cast(pa.string()).equals(chunk):
+            return None
+        ids[start : start + len(chunk)] = values.to_numpy()
+        start += len(chunk)
+    return ids
+
+
+def _rank(ids: Integers) -> tuple[Integers, Integers]:
+    if ids.size and ids.min() >= 0 and ids.max() < 2 * ids.size:  # a table beats hashing
+        used = np.zeros(ids.max() + 1, bool)
+        used[ids] = True
+        if used.all():
+            return ids.astype(np.uint32), np.arange(used.size)
+        return (np.cumsum(used, dtype=np.uint32) - 1)[ids], np.flatnonzero(used)
+    encoded = pc.dictionary_encode(pa.array(ids))
+    labels, numbers = np.unique(encoded.dictionary.to_numpy(), return_inverse=True)
+    return numbers.astype(np.uint32)[encoded.indices.to_numpy()], labels
+
+
+def _are_integers(names: pa.Array, codes: Integers, lines: Integers, reading: Reading) -> bool:
+    """Whether the labels are integers. If they very nearly are, a slip is likely: an error."""
+
+    def doubt(wrong: Any, cause: str, *fixes: tuple[str, Any]) -> GraphFileError:
+        row, column = divmod(int(wrong[codes].reshape(2, -1).T.argmax()), 2)
+        label = names[codes[column * lines.size + row]].as_py()
+        return GraphFileError(f"the label {shown(label)} {cause}", int(lines[row]), *fixes)
+
+    whole = flags(pc.match_substring_regex(names, _WHOLE))
+    if not whole.all():
+        if reading.labels == "integer":
+            raise doubt(~whole, "is not an integer")
+        if whole.any() and whole[codes].mean() >= 0.9:
+            raise doubt(~whole, "is not an integer, unlike nearly all others", ("labels", "text"))
+        return False
+    if reading.labels == "integer" or flags(pc.match_substring_regex(names, _PLAIN)).all():
+        return True
+    shortened = pc.replace_substring_regex(names, r"[.,]0+$", "")
+    twins = flags(pc.and_(pc.not_equal(shortened, names), pc.is_in(shortened, names)))
+    if twins.any():
+        fixes = ("labels", "integer"), ("labels", "text")
+        raise doubt(twins, "also occurs without its decimals", *fixes)
+    return False
+
+
+def _report_twins(names: pa.Array, reading: Reading) -> None:
+    """Warn of labels that look the same, since an accent can be encoded in two ways."""
+    accented = names.filter(pc.invert(pc.string_is_ascii(names)))
+    apart = pc.utf8_normalize(accented, "NFD")
+    twin = first(pc.and_(pc.not_equal(apart, accented), pc.is_in(apart, accented)))
+    if twin is not None:
+        cause = f"{shown(accented[twin].as_py())} is two nodes: its accents are encoded in two ways"
+        reading.warn(cause, None, ("labels", "text"))

@@ -1,0 +1,96 @@
+"""What all stages share: the caller's options, and a way to say what is wrong with a file."""
+
+import io
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from ... import _checks
+
+
+class Finding(Exception):
+    """A cause, the line that shows it, and the alternative options that would settle it."""
+
+    path = ""
+
+    def __init__(self, cause: str, line: int | None = None, *fixes: tuple[str, Any]) -> None:
+        super().__init__(cause, line, *fixes)
+        self.cause, self.line, self.fixes = cause, line, fixes
+
+    def describe(self, spell: Callable[[str, Any], str]) -> str:
+        """The message, with each option spelled by `spell(name, value)`."""
+        place = ", ".join(filter(None, [self.path, self.line and f"line {self.line}"]))
+        advice = " or ".join(spell(*fix) for fix in self.fixes)
+        return f"{place}: {self.cause}" + (f" (to settle it, pass {advice})" if advice else "")
+
+    def __str__(self) -> str:
+        return self.describe(lambda name, value: f"{name}={'...' if value is ... else repr(value)}")
+
+
+class GraphFileError(Finding, ValueError):
+    """A file is broken, ambiguous or too large."""
+
+
+class GraphFileWarning(Finding, UserWarning):
+    """A file was read, but a part of it was left out or something had to be assumed."""
+
+
+def shown(text: str) -> str:
+    """A piece of the file, quoted and short enough for a message."""
+    return repr(text if len(text) <= 60 else text[:59] + "…")
+
+
+@dataclass
+class Reading:
+    """The options of one call of `read_graph`, and the warnings that it has gathered."""
+
+    undirected: bool = False
+    delimiter: str | None = None
+    header: bool | None = None
+    columns: Sequence[str | int] | None = None
+    skip_rows: int = 0
+    comments: str | None = None
+    labels: str | None = None
+    decimal: str | None = None
+    default_weight: float | None = None
+    encoding: str | None = None
+    warnings: list[GraphFileWarning] = field(default_factory=list)
+
+    def __post_init__(self) -> None:
+        self.skip_rows = _checks.count("skip_rows", self.skip_rows)
+        if self.undirected not in (True, False):
+            raise ValueError(f"undirected must be True or False, not {self.undirected!r}")
+        if self.header is not None and not isinstance(self.header, bool):
+            raise ValueError(f"header must be True, False or None, not {self.header!r}")
+        if self.comments is not None and not isinstance(self.comments, str):
+            raise ValueError(f"comments must be a string such as '#', not {self.comments!r}")
+        if self.delimiter is not None:
+            _checks.one_of("delimiter", self.delimiter, [" ", "\t", ",", ";", "|"])
+        if self.labels is not None:
+            _checks.one_of("labels", self.labels, ["integer", "text"])
+        if self.decimal is not None:
+            _checks.one_of("decimal", self.decimal, [".", ","])
+        if self.default_weight is not None:
+            self.default_weight = _checks.positive("default_weight", self.default_weight)
+        if self.columns is not None and not (
+            isinstance(self.columns, list | tuple)
+            and len(self.columns) in (2, 3)
+            and all(isinstance(c, str) or (isinstance(c, int) and c > 0) for c in self.columns)
+        ):
+            raise ValueError(
+                "columns must list the source, the target and perhaps the weight, "
+                f"by name or by number from 1, not {self.columns!r}"
+            )
+        if self.encoding is not None:
+            try:
+                io.TextIOWrapper(io.BytesIO(), self.encoding)
+            except (LookupError, TypeError):
+                raise ValueError(f"encoding {self.encoding!r} is not known") from None
+
+    @property
+    def markers(self) -> tuple[str, ...]:
+        """The characters that start a comment."""
+        return tuple("#%" if self.comments is None else self.comments)
+
+    def warn(self, cause: str, line: int | None = None, *fixes: tuple[str, Any]) -> None:
+        self.warnings.append(GraphFileWarning(cause, line, *fixes))

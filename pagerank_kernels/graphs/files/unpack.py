@@ -1,0 +1,103 @@
+"""From a path to the bytes of one graph. Packing is recognised by content, not by name."""
+
+import bz2
+import gzip
+import io
+import lzma
+import os
+import re
+import tarfile
+import zipfile
+import zlib
+from pathlib import PurePosixPath
+from typing import Any
+
+from .limits import check_size
+from .reading import GraphFileError
+
+_COMPRESSED: dict[bytes, Any] = {
+    rb"\x1f\x8b": gzip.open,
+    rb"\xfd7zXZ\x00": lzma.open,
+    rb"BZh[1-9](1AY&SY|\x17rE8P)": bz2.open,
+}
+_ZIP = b"PK\x03\x04", b"PK\x05\x06"
+_NO_GRAPH = re.compile(r"(^|/)(__MACOSX/|\.[^/]*$|(readme|licen[cs]e|copying)[^/]*$)", re.I)
+_LAYERS = 4
+
+# RuntimeError is how zipfile reports a password or an unknown method of compression.
+DAMAGE = (
+    EOFError,
+    OSError,
+    RuntimeError,
+    ValueError,
+    lzma.LZMAError,
+    tarfile.TarError,
+    zipfile.BadZipFile,
+    zlib.error,
+)
+
+
+def unpack(path: str | os.PathLike[str]) -> bytes:
+    """The contents of a file, without the compression and archives around them."""
+    with open(path, "rb") as stream:
+        check_size(size=os.fstat(stream.fileno()).st_size)
+        data = _drain(stream)
+    for _ in range(_LAYERS + 1):
+        try:
+            inner = _peel(data)
+        except GraphFileError:
+            raise
+        except DAMAGE as error:
+            reason = " ".join(str(error).split())
+            raise GraphFileError(f"cannot be unpacked, and may be incomplete: {reason}") from None
+        if inner is None:
+            return data
+        data = inner
+    raise GraphFileError(f"is packed more than {_LAYERS} times over")
+
+
+def is_zip(data: bytes) -> bool:
+    return data.startswith(_ZIP)
+
+
+def _peel(data: bytes) -> bytes | None:
+    for signature, opener in _COMPRESSED.items():
+        if re.match(signature, data):
+            return _drain(opener(io.BytesIO(data)))
+    if is_zip(data):
+        with zipfile.ZipFile(io.BytesIO(data)) as archive:
+            sizes = {m.filename: m.file_size for m in archive.infolist() if not m.is_dir()}
+            if "[Content_Types].xml" in sizes or "mimetype" in sizes:
+                raise GraphFileError("is a workbook or a document: save the links as CSV")
+            if sizes and all(name.endswith(".npy") for name in sizes):
+                check_size(size=sum(sizes.values()))
+                return None
+            return _drain(archive.open(_choose(sizes)))
+    if data[257:263] in (b"ustar\0", b"ustar ") and b"\0" in data[:257]:
+        with tarfile.open(fileobj=io.BytesIO(data)) as tar:
+            return _drain(tar.extractfile(_choose({m.name: m.size for m in tar if m.isfile()})))
+    return None
+
+
+def _choose(sizes: dict[str, int]) -> str:
+    """The one graph in an archive. SuiteSparse keeps it in NAME/NAME.mtx, among other files."""
+    names = [name for name in sizes if not _NO_GRAPH.search(name)] or list(sizes)
+    main = [name for name in names if (p := PurePosixPath(name)).name == f"{p.parent.name}.mtx"]
+    names = main or names
+    if not names:
+        raise GraphFileError("the archive is empty")
+    if len(names) > 1:
+        listed = ", ".join(map(repr, names[:3])) + ", …" * (len(names) > 3)
+        raise GraphFileError(f"the archive holds {len(names)} files ({listed}): extract one")
+    check_size(size=sizes[names[0]])
+    return names[0]
+
+
+def _drain(stream: Any) -> bytes:
+    """Read to the end, unless the stream outgrows the memory on the way."""
+    gathered = io.BytesIO()
+    with stream:
+        while piece := stream.read(1 << 24):
+            gathered.write(piece)
+            check_size(size=gathered.tell())
+    return gathered.getvalue()
