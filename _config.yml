@@ -9,6 +9,10 @@ repository:
   url: ""
   branch: main
 
+# Give the address of the published site here, and downloaded notebooks link back to its pages.
+html:
+  baseurl: ""
+
 execute:
   timeout: 300
   stderr_output: show
@@ -35,9 +39,7 @@ sphinx:
     nb_merge_streams: true
     nb_code_prompt_show: "Show the code"
     nb_code_prompt_hide: "Hide the code"
-    myst_heading_anchors: 0
     bibtex_reference_style: author_year
     bibtex_default_style: plain
     math_numfig: true
     numfig_format: {figure: "Figure %s", table: "Table %s", code-block: "Listing %s"}
-    html_show_sourcelink: false

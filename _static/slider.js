@@ -17,8 +17,6 @@ document.addEventListener("DOMContentLoaded", () => {
       image.src = frames[frame];
     };
     figure.addEventListener("input", show);
-    // The theme turns the page on the arrow keys, which here belong to the slider.
-    figure.addEventListener("keydown", (event) => event.stopPropagation());
     show();
   }
 });

@@ -1,17 +1,12 @@
 """What this book adds to Jupyter Book."""
 
-import os
-
 from sphinx.application import Sphinx
 from sphinx.util.typing import ExtensionMetadata
 
-from pagerank_kernels.display.sliders import STATIC
-
-from . import captions, theme
+from . import captions, downloads, execution, theme
 
 
 def setup(app: Sphinx) -> ExtensionMetadata:
-    os.environ[STATIC] = "1"  # the kernels inherit it
-    for part in (captions, theme):
+    for part in (captions, downloads, execution, theme):
         part.setup(app)
     return {"parallel_read_safe": True, "parallel_write_safe": True}

@@ -1,17 +1,34 @@
-"""Adjustments to sphinx-book-theme."""
+"""Adjustments to the theme, which keep each page light and free of requests to other hosts."""
 
+from pathlib import Path
 from typing import Any
 
 from sphinx.application import Sphinx
 from sphinx.config import Config
 
+# The parts of MathJax that the book uses. Its context menu can load more from another host.
+_MATHJAX = {
+    "loader": {"load": ["input/tex", "output/chtml", "a11y/assistive-mml"]},
+    "tex": {"packages": {"[-]": ["noundefined"]}},  # an unknown command is an error
+}
+
 
 def _set_options(app: Sphinx, config: Config) -> None:
-    # The theme's second search box would also take over the menu button on phones.
-    config.html_theme_options["navbar_persistent"] = []
+    config.mathjax_path = "mathjax/startup.js"
+    config.mathjax3_config = {**(config.mathjax3_config or {}), **_MATHJAX}
+    options = config.html_theme_options
+    options["navbar_persistent"] = []  # a second search box would disable the menu on phones
+    options["navigation_with_keys"] = False  # the arrow keys belong to the sliders
+    if options.get("repository_url"):
+        options["use_repository_button"] = True
+        options["launch_buttons"] = {
+            **options["launch_buttons"],
+            "binderhub_url": "https://mybinder.org",
+            "notebook_interface": "jupyterlab",
+        }
 
 
-def _drop_unused_assets(
+def _drop_thebe(
     app: Sphinx, page: str, template: str, context: dict[str, Any], doctree: Any
 ) -> None:
     """Thebe would run cells on another host. Its scripts are added even when it is off."""
@@ -23,7 +40,15 @@ def _drop_unused_assets(
         ]
 
 
+def _drop_icon_script(app: Sphinx, error: Exception | None) -> None:
+    """The theme ships its icons twice: as a font, and as a script of 1.5 MB."""
+    script = Path(app.outdir, "_static", "scripts", "fontawesome.js")
+    if script.exists():
+        script.write_text("// The icons come from the web font.\n", encoding="utf-8")
+
+
 def setup(app: Sphinx) -> None:
     app.set_html_assets_policy("always")  # a caption may hold a page's only mathematics
     app.connect("config-inited", _set_options)
-    app.connect("html-page-context", _drop_unused_assets, priority=900)
+    app.connect("html-page-context", _drop_thebe, priority=900)
+    app.connect("build-finished", _drop_icon_script)

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.patches import FancyArrowPatch
-from matplotlib.transforms import offset_copy
+from matplotlib.transforms import ScaledTranslation
 from numpy.typing import ArrayLike
 
 from .._types import Vector
@@ -45,7 +45,7 @@ def draw_graph(
     links = set(zip(*graph.adjacency().nonzero(), strict=True))
     for i, j in sorted(links):
         if i == j:
-            _loop(ax, points[i], radii[i])
+            _loop(ax, points[i], radii[i], 1 if points[i, 0] >= points[:, 0].mean() else -1)
         else:
             bend = 0.18 if (j, i) in links else 0.0
             ends = {"shrinkA": radii[i], "shrinkB": radii[j] + 1}
@@ -58,7 +58,7 @@ def draw_graph(
         s=(2 * radii) ** 2,
         c=np.where(marked, "#FBDDB5", "#CFE6F5").tolist(),
         edgecolors=np.where(marked, PALETTE[1], PALETTE[0]).tolist(),
-        linewidths=np.where(marked, 2.4, 1.2),
+        linewidths=np.where(marked, 2.4, 1.2).tolist(),
         zorder=3,
         clip_on=False,
     )
@@ -87,7 +87,8 @@ def _arrow(ax: Axes, start: Any, end: Any, **options: Any) -> None:
     ax.add_artist(FancyArrowPatch(start, end, clip_on=False, in_layout=False, **style, **options))
 
 
-def _loop(ax: Axes, point: Vector, radius: float) -> None:
-    above = offset_copy(ax.transData, ax.get_figure(root=True), y=radius + 4, units="points")
+def _loop(ax: Axes, point: Vector, radius: float, side: int) -> None:
+    inches = side * (radius + 4) / 72
+    beside = ax.transData + ScaledTranslation(inches, 0, ax.figure.dpi_scale_trans)
     ring: Any = {"marker": "o", "markersize": 16, "fillstyle": "none", "markeredgewidth": 1.1}
-    ax.plot(point[0], point[1], color=GREY, transform=above, clip_on=False, **ring)
+    ax.plot(point[0], point[1], color=GREY, transform=beside, clip_on=False, **ring)

@@ -1,0 +1,28 @@
+# Each target installs what it needs into .venv, at the versions in constraints.txt.
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+
+.PHONY: book pdf lab test
+
+book: $(VENV)/.book
+	$(BIN)/jupyter-book build . -W --keep-going -n
+	@echo "The book is at $(CURDIR)/_build/html/index.html"
+
+pdf: book $(VENV)/.pdf
+	$(BIN)/python scripts/print_book.py
+
+lab: $(VENV)/.lab
+	JUPYTER_CONFIG_PATH="$(CURDIR)/.jupyter" $(BIN)/jupyter lab chapters/index.md --ServerApp.root_dir=.
+
+test: $(VENV)/.test
+	$(BIN)/python -m pytest
+
+$(BIN)/python:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: try make PYTHON=python3.11")'
+	$(PYTHON) -m venv $(VENV)
+
+# An empty file records that the extra of that name is installed.
+$(VENV)/.book $(VENV)/.pdf $(VENV)/.lab $(VENV)/.test: $(VENV)/.%: pyproject.toml constraints.txt | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt -e ".[$*]"
+	@touch $@

@@ -1,0 +1,133 @@
+"""Every page, opened from file:// in a browser as narrow as a phone."""
+
+import io
+from functools import cache
+from pathlib import Path
+from urllib.parse import unquote, urldefrag, urljoin, urlparse
+from urllib.request import url2pathname
+
+import numpy as np
+import pytest
+from bs4 import BeautifulSoup
+from chromium import NETWORK, wait_for_mathematics
+from PIL import Image
+from playwright.sync_api import expect
+
+WIDTH = 400
+HEAVIEST = 3_000_000  # bytes, uncompressed, with every script, style sheet and font
+
+UNRENDERED = r"""() => {
+  const article = document.querySelector("article.bd-article");
+  const found = [...article.querySelectorAll(".math:not(:has(mjx-container)), mjx-merror")]
+    .map(element => element.textContent);
+  const prose = article.cloneNode(true);
+  prose.querySelectorAll("pre, code, script, mjx-container").forEach(element => element.remove());
+  const markup =
+    /\$[^$\s][^$\n]*\$|\\[a-zA-Z]{2,}|\\[([]|\{(eval|eq|ref|numref|doc|cite|prf)\b|:::/g;
+  return [...found, ...(prose.textContent.match(markup) ?? [])];
+}"""
+
+
+def file_of(address):
+    return Path(url2pathname(urlparse(address).path))
+
+
+class Visit:
+    """A browser tab that records what it loads and what goes wrong."""
+
+    def __init__(self, browser):
+        self.page = page = browser.new_page(viewport={"width": WIDTH, "height": 800})
+        self.faults, self.files = [], set()
+        page.route(NETWORK, lambda route: route.abort())  # which makes it a failed request
+        page.on("requestfailed", lambda request: self.faults.append(f"asked for {request.url}"))
+        page.on("pageerror", lambda error: self.faults.append(f"script error: {error}"))
+        page.on("console", lambda line: line.type == "error" and self.faults.append(line.text))
+        page.on("request", lambda r: r.url.startswith("file:") and self.files.add(file_of(r.url)))
+
+    def open(self, path):
+        self.page.goto(path.as_uri())
+        wait_for_mathematics(self.page)
+        return self.page
+
+
+@pytest.fixture
+def visit(browser):
+    tab = Visit(browser)
+    yield tab
+    tab.page.close()
+
+
+def unfold(page):
+    page.evaluate("""() => {
+      document.querySelectorAll(".toggle-hidden .admonition-title").forEach(title => title.click());
+      document.querySelectorAll("article details").forEach(details => details.open = true);
+    }""")
+
+
+def move_every_control(page):
+    for slider in page.locator(".pk-slider").all():
+        image = slider.locator("img")
+        for control in slider.locator("input").all():
+            start, pictures = control.input_value(), set()
+            control.press("Home")
+            for position in range(int(control.get_attribute("max")) + 1):
+                assert control.input_value() == str(position)
+                pictures.add(image.evaluate("image => image.decode().then(() => image.src)"))
+                page.keyboard.press("ArrowRight")
+            assert len(pictures) > 1, f"a control does nothing to: {image.get_attribute('alt')}"
+            control.fill(start)
+
+
+def test_page(visit, site, name):
+    page = visit.open(site / f"{name}.html")
+    assert page.locator(".solution:not(.toggle-hidden)").count() == 0, "a solution is not folded"
+    unfold(page)
+    assert page.evaluate(UNRENDERED) == []
+    assert page.evaluate("document.documentElement.scrollWidth") <= WIDTH
+    assert page.locator("article img:not([alt]), article img[alt='']").count() == 0
+    assert page.locator(".output.stderr, .output.traceback").all_text_contents() == []
+    move_every_control(page)
+    assert visit.faults == []
+    assert sum(path.stat().st_size for path in visit.files) <= HEAVIEST
+
+
+@cache
+def anchors_and_links(path):
+    page = BeautifulSoup(path.read_text(encoding="utf-8"), "html.parser")
+    links = {link["href"] for link in page.select("a[href]")}
+    return {element["id"] for element in page.select("[id]")}, links
+
+
+def test_internal_links(site, name):
+    path = site / f"{name}.html"
+    for link in anchors_and_links(path)[1]:
+        address, fragment = urldefrag(urljoin(path.as_uri(), link))
+        if address.startswith("file:"):
+            assert file_of(address).is_file(), link
+            assert not fragment or unquote(fragment) in anchors_and_links(file_of(address))[0], link
+
+
+def test_the_book_has_eight_interactive_figures(site):
+    pages = (path.read_text(encoding="utf-8") for path in site.glob("chapters/**/*.html"))
+    assert sum(page.count('<div class="pk-slider">') for page in pages) >= 8
+
+
+@pytest.mark.parametrize("theme", ["light", "dark"])
+def test_figures_follow_the_theme(visit, site, theme):
+    visit.page.emulate_media(color_scheme=theme)
+    picture = visit.open(site / "chapters/index.html").locator("img.pk-plot").first.screenshot()
+    lightness = np.asarray(Image.open(io.BytesIO(picture)).convert("L"))
+    assert (np.median(lightness) > 128) == (theme == "light")
+    assert np.ptp(lightness) > 150
+
+
+def test_the_menu_opens_on_a_phone(visit, site):
+    page = visit.open(site / "chapters/index.html")
+    page.locator("button.primary-toggle:visible").click()
+    page.locator("nav.bd-links").get_by_role("link", name="Bibliography").click()
+    expect(page.locator("article h1")).to_contain_text("Bibliography")
+
+
+def test_search_works_without_a_server(visit, site):
+    visit.page.goto(f"{(site / 'search.html').as_uri()}?q=dangling")
+    expect(visit.page.locator("#search-results a[href*='surfer']").first).to_be_visible()
