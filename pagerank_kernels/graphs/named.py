@@ -49,7 +49,7 @@ def load_graph(name: str, *, download: bool = False) -> Graph:
     return graph
 
 
-def fetch(name: str, *, mirror: str | None = None, progress: bool = True) -> Path:
+def fetch(name: str, *, mirror: str | None = None) -> Path:
     """The file of a named graph, downloaded unless it is here. Only a sound file is kept."""
     if path := locate(name):
         return path
@@ -59,7 +59,7 @@ def fetch(name: str, *, mirror: str | None = None, progress: bool = True) -> Pat
     folder.mkdir(parents=True, exist_ok=True)
     with TemporaryDirectory(prefix=".download-", dir=folder) as scratch:
         path = Path(scratch, entry.file_name)
-        fault = _download(url, path, progress) or _fault(name, path)
+        fault = _download(url, path) or _fault(name, path)
         if fault:
             raise GraphUnavailableError(
                 f"could not get {name} from {url}: {fault}. Try again, or {by_hand(name)}"
@@ -73,15 +73,15 @@ def verify(name: str, path: Path) -> None:
         raise ValueError(f"{path} is not {name}: {fault}. Delete it, and fetch the graph again")
 
 
-def _download(url: str, path: Path, progress: bool) -> str | None:
+def _download(url: str, path: Path) -> str | None:
     """Save the reply to `path`, or say why not."""
     import pooch
     import requests
 
     try:
-        pooch.HTTPDownloader(progress, chunk_size=1 << 16, timeout=TIMEOUT)(url, path, None)
+        pooch.HTTPDownloader(progressbar=True, chunk_size=1 << 16, timeout=TIMEOUT)(url, path, None)
     except requests.HTTPError as error:
-        return f"the server answered {error.response.status_code} {error.response.reason}"
+        return f"the server answered {str(error).partition(' for url')[0]}"
     except requests.exceptions.ChunkedEncodingError:
         return "the reply was cut short"
     except requests.exceptions.SSLError:

@@ -1,6 +1,8 @@
 """What every solver returns."""
 
 from dataclasses import dataclass, field
+from decimal import ROUND_CEILING, Context
+from html import escape
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
@@ -79,6 +81,23 @@ class Result:
         """The score of every node, by label."""
         return dict(self._scores(np.arange(self.x.size)))
 
+    def _repr_html_(self) -> str:
+        """The ten best nodes as a table. The classes keep MathJax away from a label's dollars."""
+        best = self.top()
+        rows = "".join(
+            f'<tr><td>{place}</td><td style="text-align:left">'
+            f"<code>{escape(str(label))}</code></td><td>{score:#.6g}</td></tr>"
+            for place, (label, score) in enumerate(best, 1)
+        )
+        summary = f"The top {len(best)} of {self.x.size:,} nodes. {self.message}"
+        if np.isfinite(self.error_bound):
+            summary += f" The ℓ₁ error is at most {rounded_up(self.error_bound)}."
+        return (
+            '<div class="tex2jax_ignore mathjax_ignore"><table class="dataframe"><thead><tr>'
+            '<th>rank</th><th style="text-align:left">node</th><th>score</th></tr></thead>'
+            f"<tbody>{rows}</tbody></table><p>{escape(summary)}</p></div>"
+        )
+
     def _scores(self, nodes: Integers) -> list[tuple[Any, float]]:
         if self.labels is None:
             labels = nodes.tolist()
@@ -87,3 +106,8 @@ class Result:
         else:
             labels = [self.labels[i] for i in nodes]
         return list(zip(labels, self.x[nodes].tolist(), strict=True))
+
+
+def rounded_up(bound: float) -> str:
+    """A bound to two digits, such that what is printed is still a bound."""
+    return f"{float(Context(2, ROUND_CEILING).create_decimal(repr(float(bound)))):.2g}"
