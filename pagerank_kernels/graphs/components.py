@@ -10,14 +10,20 @@ from .graph import Graph
 
 
 class Components(NamedTuple):
-    """Component c consists of ``nodes[starts[c]:starts[c + 1]]``, and `of` gives c for a node.
+    """Component c consists of ``nodes[starts[c]:starts[c + 1]]``.
 
     No link leads to an earlier component. Within one, few links lead to an earlier node.
+    `place` is the inverse of the permutation `nodes`.
     """
 
     nodes: Integers
     starts: Integers
-    of: Integers
+    place: Integers
+
+    def of_nodes(self) -> Integers:
+        """The component of each node."""
+        sizes = np.diff(self.starts)
+        return np.repeat(np.arange(sizes.size, dtype=np.uint32), sizes)[self.place]
 
 
 def strong_components(graph: Graph) -> Components:
@@ -27,10 +33,11 @@ def strong_components(graph: Graph) -> Components:
 
 def closed_components(graph: Graph, components: Components) -> Integers:
     """The components that have links, none of which leads out."""
-    tails = np.repeat(components.of, np.diff(graph.indptr))
+    of = components.of_nodes()
+    tails = np.repeat(of, np.diff(graph.indptr))
     closed = np.zeros(components.starts.size - 1, bool)
     closed[tails] = True
-    closed[tails[tails != components.of[graph.indices]]] = False
+    closed[tails[tails != of[graph.indices]]] = False
     return np.flatnonzero(closed)
 
 
@@ -78,8 +85,6 @@ def _search(indptr: Integers, indices: Integers) -> tuple[Integers, Integers, In
             depth -= 1
             i, p = path[depth], np.uint64(resume[depth])
             reach = low[i]
-    starts = starts[first:]
-    for c in range(starts.size - 1):
-        for k in range(starts[c], starts[c + 1]):
-            low[nodes[k]] = c
-    return nodes, starts, low
+    for k in range(n):
+        visit[nodes[k]] = k
+    return nodes, starts[first:], visit

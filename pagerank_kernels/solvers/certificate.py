@@ -27,7 +27,8 @@ def certify(chain: Chain, x: Vector) -> Verdict:
     """Upper bounds on ‖r‖₁ and on ‖x − x*‖₁, for x ≥ 0 whose sum is 1 up to rounding."""
     # A compensated sum of k terms errs by one rounding and at most (k·UNIT)² more, relatively.
     slack = ROUNDING + 4 * (chain.entries * UNIT) ** 2
-    residual = _residual(chain, x) * (1 + (x.size + 8) * 2 * UNIT) + slack
+    norm = float(np.abs(residual_vector(chain, x)).sum())
+    residual = norm * (1 + 2 * (x.size + 8) * UNIT) + slack
     return Verdict(residual, residual / (1 - chain.damping) if chain.damping < 1 else math.inf)
 
 
@@ -37,7 +38,8 @@ def residual_needed(damping: float, tol: float) -> float:
 
 
 @kernel
-def _residual(chain: Chain, x: Vector) -> float:
+def residual_vector(chain: Chain, x: Vector) -> Vector:
+    """r, by compensated sums: a plain sum over a hub's million in-links can lose five digits."""
     indptr, indices, weights, scale, teleport, damping = chain
     inflow = np.zeros((x.size, 2))
     stuck = stuck_lost = total = total_lost = 0.0
@@ -51,7 +53,7 @@ def _residual(chain: Chain, x: Vector) -> float:
                 j, flow = indices[p], share * weight(weights, p)
                 inflow[j, 0], inflow[j, 1] = add_exactly(inflow[j, 0], inflow[j, 1], flow)
     jump = (damping * (stuck + stuck_lost) + (1 - damping)) / (total + total_lost)
-    norm = 0.0
+    r = np.empty(x.size)
     for j in range(x.size):
-        norm += abs((inflow[j, 0] + inflow[j, 1]) + jump * teleport[j] - x[j])
-    return norm
+        r[j] = (inflow[j, 0] + inflow[j, 1]) + jump * teleport[j] - x[j]
+    return r

@@ -1,13 +1,11 @@
 """The surfer's Markov chain, in the form that the classical methods read."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.sparse.csgraph import dijkstra
 
 from .._jit import inlined, kernel
 from .._types import Integers, Vector
-from ..graphs.components import closed_components, strong_components
 from ..graphs.graph import Graph
 
 
@@ -38,48 +36,35 @@ def make_chain(graph: Graph, damping: float, teleport: Vector | None) -> Chain:
     return Chain(graph.indptr, graph.indices, weights, scale, teleport, damping)
 
 
-def undamped_chain(graph: Graph, teleport: Vector | None) -> Chain:
-    """The chain at damping 1, rewritten so that the surfer jumps again sooner or later.
-
-    If a closed set of nodes holds the surfer, the links of one of them become the teleport
-    distribution. The walk in the set is the same, but I − Pᵀ is now invertible.
-    """
-    chain = make_chain(graph, 1.0, teleport)
-    components = strong_components(graph)
-    closed = closed_components(graph, components)
-    if closed.size == 0:
-        return chain
-    members = np.flatnonzero(components.of == closed[0])
-    if closed.size > 1:
-        raise _not_unique(graph, members[0], components.nodes[components.starts[closed[1]]])
-    if teleport is not None:
-        sources = np.flatnonzero(teleport)
-        hops = dijkstra(graph.adjacency(), indices=sources, unweighted=True, min_only=True)
-        if hops[members[0]] == np.inf:
-            raise _not_unique(graph, members[0], sources[0])
-    node = members[np.bincount(graph.indices, minlength=graph.n)[members].argmax()]
-    links = slice(*graph.indptr[node : node + 2])
-    jump = np.bincount(
-        graph.indices[links], None if graph.weights is None else chain.weights[links], graph.n
-    )
-    indptr = graph.indptr.copy()
-    indptr[node + 1 :] -= links.stop - links.start
-    weights = None if graph.weights is None else np.delete(graph.weights, links)
-    rest = Graph(indptr, np.delete(graph.indices, links), weights)
-    return make_chain(rest, 1.0, jump / jump.sum())
-
-
-def _not_unique(graph: Graph, i: int, j: int) -> ValueError:
-    first, second = (graph.nodes[k] for k in sorted((i, j)))
-    return ValueError(
-        f"at damping 1 the answer is not unique: nodes {first!r} and {second!r} lie in separate "
-        "closed classes, which the surfer never leaves; use a damping below 1"
-    )
+def normalised(y: Vector) -> Vector:
+    """Turn y, in place, into a distribution. A correction may have left an entry just below 0."""
+    np.maximum(y, 0, out=y)
+    y /= y.sum()
+    return y
 
 
 @inlined
-def weight(weights: Vector, p: int) -> float:
+def weight(weights: Vector, p: Any) -> float:
     return weights[p] if weights.size else 1.0
+
+
+@inlined
+def spread(chain: Chain, i: int, mass: float, inflow: Vector) -> int:
+    """Send the mass of node i along its links, and return the number of entries read."""
+    start, stop = chain.indptr[i], chain.indptr[i + 1]
+    share = mass * chain.scale[i]
+    for p in range(np.uint64(start), np.uint64(stop)):
+        inflow[chain.indices[p]] += share * weight(chain.weights, p)
+    return 1 + stop - start
+
+
+@inlined
+def loop_gain(chain: Chain, i: int) -> float:
+    """1/(1 − the chance of a self-loop), for a node that has one, found without cancellation."""
+    others = 0.0
+    for p in range(chain.indptr[i], chain.indptr[i + 1]):
+        others += weight(chain.weights, p) * (chain.indices[p] != i)
+    return 1 / max((1 - chain.damping) + others * chain.scale[i], 1e-100)
 
 
 @inlined

@@ -1,19 +1,28 @@
-"""PageRank with a certificate."""
+"""PageRank with a certificate, by any of six methods."""
 
+import math
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
 import numpy as np
 
 from .. import _checks
-from ..graphs.graph import as_graph
+from .._types import Vector
+from ..graphs.components import strong_components
+from ..graphs.graph import Graph, as_graph
 from .certificate import certify, residual_needed
-from .chain import make_chain, undamped_chain
-from .driver import Controls, drive
+from .chain import make_chain
+from .driver import Controls, Method, drive
+from .gauss_seidel import GaussSeidel
 from .power import Power
 from .push import Push
 from .result import Result
 from .teleport import teleport_vector
+from .undamped import unique_undamped
+from .watchdog import LARGE, Watchdog
+
+METHODS = ("auto", "power", "gauss-seidel", "push")
 
 
 def pagerank(
@@ -28,17 +37,83 @@ def pagerank(
     trace: bool = False,
     progress: bool = False,
 ) -> Result:
-    """Rank the nodes of a graph, to within `tol` in the ℓ₁ norm."""
+    """Rank the nodes of a graph, to within `tol` in the ℓ₁ norm.
+
+    Parameters
+    ----------
+    graph : Graph, adjacency matrix or networkx graph
+        Entry [i, j] of a matrix weighs the link i → j. Parallel links add, and self-loops stay.
+    damping : float
+        The chance α that the surfer follows a link, from 0 to 1. Otherwise, and from a node
+        without links, it jumps to a node drawn from `personalization`.
+    personalization : dict or array, optional
+        Non-negative weights, by label or one for each node. By default all are equal.
+    tol : float
+        The ℓ₁ distance to the true vector that is allowed; it is not scaled by the number of
+        nodes. Double precision can certify about 2e-15/(1 − α) at best. At damping 1 no distance
+        can be certified, and `tol` bounds the residual instead.
+    method : {"auto", "power", "gauss-seidel", "push", "nl1", "sfw", "gk"}
+        "auto" is Gauss–Seidel, which hands a slowly mixing component to Gaussian elimination
+        where that is cheap. "push" suits a few teleport nodes and a large `tol`. The last three
+        suit only a large `tol`; "gk" draws with a fixed seed.
+    max_iter : int, optional
+        The most steps to take. A step of "power", "gauss-seidel" or "auto" is the work of one
+        pass over the matrix; a step of the others changes one or two coordinates.
+    time_limit : float, optional
+        The most seconds to spend on steps. With neither limit, a run that would take more than
+        about a minute (longer on a very large graph) gives up early. Use `math.inf` to insist.
+    trace, progress : bool
+        Whether to record the history of the run, and whether to show a progress bar.
+
+    Returns
+    -------
+    Result
+        `residual` bounds ‖Ax‖₁ and `error_bound`, which is ``residual / (1 − α)``, bounds the
+        distance to the true vector. Both allow for rounding errors. A run that stops short has
+        ``success=False``, and warns.
+
+    Raises
+    ------
+    ValueError
+        For bad input, and at damping 1 if the answer is not unique.
+
+    Examples
+    --------
+    >>> pagerank([[0, 1], [0, 0]]).x * 57
+    array([20., 37.])
+    """
     damping, tol = _checks.fraction("damping", damping), _checks.positive("tol", tol)
-    _checks.one_of("method", method, ("auto", "power", "push"))
+    _checks.one_of("method", method, METHODS)
     controls = Controls(max_iter, time_limit, trace, progress)
     graph = as_graph(graph)
     teleport = teleport_vector(graph, personalization)
     if graph.n == 0:
-        message = "The graph has no nodes."
-        return Result(np.empty(0), 0.0, 0, True, "converged", message, 0.0, 0, 0.0)
-    chain = make_chain(graph, damping, teleport)
-    walk = chain if damping < 1 else undamped_chain(graph, teleport)
-    run = Push(walk) if method == "push" else Power(walk)
-    eps = residual_needed(damping, tol)
-    return drive(run, partial(certify, chain), eps, controls, graph.labels)
+        return Result(np.zeros(0), 0.0, 0, True, "converged", "There are no nodes.", 0.0, 0, 0.0)
+    result = _rank(graph, damping, teleport, residual_needed(damping, tol), method, controls)
+    if damping == 1:
+        return result
+    return replace(result, message=f"{result.message} The error bound is {result.error_bound:.3g}.")
+
+
+def _rank(
+    graph: Graph, damping: float, v: Vector | None, eps: float, name: str, controls: Controls
+) -> Result:
+    chain = make_chain(graph, damping, v)
+    judge = partial(certify, chain)
+    insist = controls.max_iter is not None or controls.time_limit is not None
+    allowance = math.inf if insist else max(1.0, chain.entries / LARGE)
+    if damping == 1:
+        walk, jump = unique_undamped(graph, v)
+        chain = make_chain(walk, damping, jump)
+    else:
+        walk = graph
+    method: Method
+    if name == "power":
+        method = Power(chain)
+    elif name == "push":
+        method = Push(chain)
+    else:
+        method = GaussSeidel(chain, strong_components(walk), name == "auto", insist)
+        allowance = math.inf  # its residual falls by fits and starts, so it counts its own sweeps
+    watched = Watchdog(method, judge, allowance, sublinear=name in ("sfw", "gk"))
+    return drive(watched, judge, eps, controls, graph.labels)

@@ -1,54 +1,63 @@
 """Power iteration: move the whole distribution one step of the walk at a time."""
 
-import math
-
 import numpy as np
 
 from .._jit import bind, loop
 from .._types import Vector
-from .chain import Chain, weight
+from .certificate import residual_vector
+from .chain import Chain, normalised, spread
 from .driver import SLICE, Method
 
 
 class Power(Method):
-    """At damping 1 half the mass stays put at each step, so that a periodic walk settles too."""
+    """Iterate x ← Gx, written as x ← x + r and r ← Gr, where r = Gx − x.
+
+    The iterates are the same, but rounding errors shrink with r. At damping 1 half the mass stays
+    put at each step, so that a periodic walk settles too.
+    """
 
     def __init__(self, chain: Chain) -> None:
+        self.chain = chain
         self.x = chain.teleport.copy()
-        self.entries = chain.entries
-        self.residual = 2.0
-        self._steps = bind(_steps, (chain, self.x, np.empty_like(self.x)), 0, 0.0)
+        self.r = np.empty_like(self.x)
+        self._steps = bind(_steps, (chain, self.x, self.r, np.zeros_like(self.x)), 0, 0.0)
+        self.refresh()
 
     def advance(self, until: int, target: float) -> None:
-        steps, self.residual = self._steps(min(until - self.nit, 1 + SLICE // self.entries), target)
+        most = min(until - self.nit, 1 + SLICE // self.chain.entries)
+        steps, self.residual = self._steps(most, target)
         self.nit += steps
-        self.work += steps * self.entries
+        self.work += steps * self.chain.entries
 
     def estimate(self) -> float:
         return self.residual
 
     def point(self) -> Vector:
-        return self.x / self.x.sum()
+        return normalised(self.x.copy())
+
+    def refresh(self) -> None:
+        self.x[:] = self.point()
+        self.r[:] = residual_vector(self.chain, self.x)
+        self.residual = float(np.abs(self.r).sum())
+        self.work += self.chain.entries
 
 
 @loop
-def _steps(chain: Chain, x: Vector, moved: Vector, most: int, target: float) -> tuple[int, float]:
-    indptr, indices, weights, scale, teleport, damping = chain
-    lazy = 0.5 if damping == 1 else 0.0
-    steps, residual = 0, math.inf
+def _steps(
+    chain: Chain, x: Vector, r: Vector, inflow: Vector, most: int, target: float
+) -> tuple[int, float]:
+    teleport, damping = chain.teleport, chain.damping
+    moving = 0.5 if damping == 1 else 1.0
+    steps, residual = 0, np.inf
     while steps < most and residual > target:
-        moved[:] = 0.0
-        jump = 0.0
+        followed = 0.0
         for i in range(x.size):
-            start, stop = np.uint64(indptr[i]), np.uint64(indptr[i + 1])
-            jump += x[i] * (1 - damping * (start < stop))
-            share = x[i] * scale[i]
-            for p in range(start, stop):
-                moved[indices[p]] += share * weight(weights, p)
-        change = 0.0
+            followed += r[i] * (spread(chain, i, r[i], inflow) > 1)
+        jump = -damping * followed  # the entries of r add up to 0, and so must those of Gr
+        steps, residual = steps + 1, 0.0
         for i in range(x.size):
-            new = moved[i] + jump * teleport[i]
-            change += abs(new - x[i])
-            x[i] = lazy * x[i] + (1 - lazy) * new
-        steps, residual = steps + 1, damping * change
+            x[i] += moving * r[i]
+            r[i] = (1 - moving) * r[i] + moving * (inflow[i] + jump * teleport[i])
+            inflow[i] = 0.0
+            residual += abs(r[i])
     return steps, residual

@@ -1,10 +1,13 @@
 """Forward push: hand each node's unsettled mass on to its targets, the larger amounts first."""
 
+from typing import Any
+
 import numpy as np
 
 from .._jit import bind, loop
 from .._types import Integers, Vector
-from .chain import Chain, weight
+from .certificate import residual_vector
+from .chain import Chain, normalised, weight
 from .driver import SLICE, Method
 
 _STATE = np.dtype(
@@ -22,20 +25,20 @@ _STATE = np.dtype(
 
 
 class Push(Method):
-    """Solve y = v + αPᵀy, keeping the residual r ≥ 0. A step is one push.
+    """Solve y = v + αPᵀy, keeping its residual r. A step is one push.
 
     It scans only the nodes that mass has reached, and pushes those that hold at least half
     the average amount for each entry that the push would read.
     """
 
     def __init__(self, chain: Chain) -> None:
-        n, sources = chain.scale.size, np.flatnonzero(chain.teleport)
+        self.chain = chain
+        n = chain.scale.size
         self.y, self.r = np.zeros(n), chain.teleport.copy()
-        reached = np.empty(n, np.uint32)
-        reached[: sources.size] = sources
+        self.reached, self.known = np.empty(n, np.uint32), np.empty(n, bool)
         self.state = np.zeros(1, _STATE)[0]
-        self.state["pending"], self.state["seen"] = 1.0, sources.size
-        arrays = self.y, self.r, reached, self.r > 0
+        self._start()
+        arrays = self.y, self.r, self.reached, self.known
         self._push = bind(_push, (chain, *arrays, self.state), 0, 0.0)
 
     def advance(self, until: int, target: float) -> None:
@@ -46,8 +49,19 @@ class Push(Method):
         return 2 * float(self.state["pending"] / (self.state["settled"] + self.state["pending"]))
 
     def point(self) -> Vector:
-        x = self.y + self.r
-        return x / x.sum()
+        return normalised(self.y + self.r)
+
+    def refresh(self) -> None:
+        self.y[:] = self.point()
+        self.r[:] = residual_vector(self.chain, self.y)
+        self._start()
+
+    def _start(self) -> None:
+        self.known[:] = (self.y != 0) | (self.r != 0)
+        nodes = np.flatnonzero(self.known)
+        self.reached[: nodes.size] = nodes
+        self.state["next"] = self.state["seen"] = nodes.size
+        self.state["pending"], self.state["settled"] = np.abs(self.r).sum(), self.y.sum()
 
 
 @loop
@@ -57,7 +71,7 @@ def _push(
     r: Vector,
     reached: Integers,
     known: Integers,
-    state: np.void,
+    state: Any,
     until: int,
     target: float,
 ) -> None:
@@ -68,7 +82,7 @@ def _push(
         if k == seen:
             pending, settled, entries = 0.0, 0.0, 0
             for i in reached[:seen]:
-                pending, settled = pending + r[i], settled + y[i]
+                pending, settled = pending + abs(r[i]), settled + y[i]
                 entries += indptr[i + 1] - indptr[i] + 1
             k, threshold = 0, 0.5 * pending / entries
             state["pending"], state["settled"] = pending, settled
@@ -78,7 +92,7 @@ def _push(
         k += 1
         start, stop = np.uint64(indptr[i]), np.uint64(indptr[i + 1])
         cost = 1 + np.int64(stop - start)
-        if r[i] >= threshold * cost:
+        if abs(r[i]) >= threshold * cost:
             share = r[i] * scale[i]
             y[i] += r[i]
             r[i] = 0.0

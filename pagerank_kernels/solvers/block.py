@@ -1,0 +1,132 @@
+"""The equations of one strongly connected component, laid out for fast Gauss–Seidel sweeps."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._jit import inlined, part
+from .._types import Integers, Vector
+from .chain import Chain, loop_gain, spread, weight
+
+ONE, TWO, THREE, FOUR = map(np.uint64, (1, 2, 3, 4))  # unsigned indices need no wrap-around check
+
+
+class Block(NamedTuple):
+    """z = gain·(inflow + Σ weights·shares[sources]), with the nodes numbered from 0.
+
+    The in-links omit self-loops. Each node's are padded to a multiple of four with a source whose
+    share is 0, which spares the sweep a second loop that the processor would mispredict.
+    """
+
+    indptr: Integers
+    sources: Integers
+    weights: Vector
+    targets: Integers  # of the out-links; the component's size for any that the sweep ignores
+    leaves: NDArray[np.bool_]  # whether a node has a link out of the component
+    gain: Vector
+    inflow: Vector
+    scale: Vector
+    back: Vector  # the chance of a step to an earlier node of the component
+    z: Vector
+    shares: Vector  # z·scale
+
+
+def empty_block(chain: Chain, size: int) -> Block:
+    """Room for any component of up to `size` nodes."""
+    slots = chain.indices.size + 3 * size
+    return Block(
+        np.empty(size + 3, np.uint64),
+        np.empty(slots, np.uint32),
+        np.empty(slots if chain.weights.size else 0),
+        np.empty_like(chain.indices),
+        np.empty(size, bool),
+        *np.empty((6, size + 1)),
+    )
+
+
+@part
+def open_block(block: Block, chain: Chain, nodes: Integers, place: Integers, r: Vector) -> int:
+    """Gather the equations of `nodes`, whose inflow is taken out of r. Return their entries."""
+    indptr, indices, weights, scale, _, _ = chain
+    first, size, links = np.uint64(place[nodes[0]]), np.uint64(nodes.size), np.uint64(0)
+    for k in range(size):
+        i, back, loops, leaves = nodes[k], 0.0, False, False
+        for p in range(np.uint64(indptr[i]), np.uint64(indptr[i + 1])):
+            j = min(place[indices[p]] - first, size)
+            loops, leaves = loops | (j == k), leaves | (j == size)
+            back += weight(weights, p) * (j < k)
+            block.targets[links] = size if j == k else j
+            links += ONE
+        block.back[k], block.leaves[k] = back * scale[i], leaves
+        block.gain[k] = loop_gain(chain, i) if loops else 1.0
+        block.inflow[k], block.scale[k], r[i] = r[i], scale[i], 0.0
+    block.z[: nodes.size] = block.shares[: nodes.size + 1] = 0.0
+    return nodes.size + _transpose(block, chain, nodes, links)
+
+
+@inlined
+def _transpose(block: Block, chain: Chain, nodes: Integers, links: np.uint64) -> int:
+    """Turn `targets` into in-links by a counting sort, and return how many are inside."""
+    size, ends = np.uint64(nodes.size), block.indptr[1:]
+    block.indptr[: nodes.size + 2] = 0
+    for q in range(links):
+        ends[block.targets[q]] += ONE
+    inside, end = np.int64(links - ends[size]), np.uint64(0)
+    for k in range(
+        size
+    ):  # the padding comes first, so that filling ends where the next list starts
+        padding = (FOUR - (ends[k] & THREE)) & THREE
+        for slot in range(end, end + padding):
+            block.sources[slot] = size
+            if block.weights.size:
+                block.weights[slot] = 0.0
+        ends[k], end = end + padding, end + padding + ends[k]
+    ends[size], q = end, np.uint64(0)
+    for k in range(size):
+        for p in range(np.uint64(chain.indptr[nodes[k]]), np.uint64(chain.indptr[nodes[k] + 1])):
+            j = block.targets[q]
+            slot = ends[j]
+            block.sources[slot], ends[j], q = k, slot + ONE, q + ONE
+            if block.weights.size:
+                block.weights[slot] = chain.weights[p]
+    return inside
+
+
+@part
+def sweep(block: Block, size: int, changes: Vector) -> tuple[float, float, float]:
+    """Solve each equation in turn. Return a bound on ‖r‖₁, the sum of r, and the sum of z.
+
+    The residual r consists of the changes that were passed along backward links, too late.
+    """
+    sources, weights, shares = block.sources, block.weights, block.shares
+    norm = total = mass = 0.0
+    p = np.uint64(0)
+    for k in range(size):
+        inflow, stop = block.inflow[k], block.indptr[k + 1]
+        while p < stop:
+            a = shares[sources[p]] * weight(weights, p)
+            b = shares[sources[p + ONE]] * weight(weights, p + ONE)
+            c = shares[sources[p + TWO]] * weight(weights, p + TWO)
+            d = shares[sources[p + THREE]] * weight(weights, p + THREE)
+            inflow += (a + b) + (c + d)
+            p += FOUR
+        z = inflow * block.gain[k]
+        change = z - block.z[k]
+        late = change * block.back[k]
+        block.z[k], shares[k], changes[k] = z, z * block.scale[k], change
+        norm, total, mass = norm + abs(late), total + late, mass + z
+    return norm, total, mass
+
+
+@part
+def close_block(block: Block, chain: Chain, nodes: Integers, y: Vector, r: Vector) -> int:
+    """Add z to y, and its outflow to r. Return the number of entries read."""
+    read = 0
+    for k in range(nodes.size):
+        y[nodes[k]] += block.z[k]
+        if block.leaves[k]:
+            read += spread(chain, nodes[k], block.z[k], r)
+    for i in nodes:
+        r[i] = 0.0
+    return read

@@ -1,0 +1,167 @@
+"""Gauss–Seidel on y = v + αPᵀy, one strongly connected component at a time."""
+
+from typing import Any
+
+import numpy as np
+
+from .._jit import bind, inlined, loop
+from .._types import Integers, Vector
+from ..graphs.components import Components
+from .block import Block, close_block, empty_block, open_block, sweep
+from .certificate import residual_vector
+from .chain import Chain, loop_gain, normalised, spread
+from .driver import SLICE, Method
+from .extrapolation import DEPTH, extrapolate
+from .result import Status
+
+_STATE = np.dtype(
+    [
+        ("component", "i8"),  # the first that is not yet solved
+        ("sweeps", "i8"),  # made over it so far
+        ("entries", "i8"),  # read by each of them
+        ("residual", "f8"),  # a bound on what it adds to ‖Ay‖₁
+        ("before", "f8"),  # the bound on its ‖r‖₁ after the last extrapolation
+        ("mass", "f8"),  # what y held in it when it was opened
+        ("left", "f8"),  # what the solved components add to ‖Ay‖₁
+        ("slow", "i8"),  # the number of sweeps at which to try elimination
+        ("most", "i8"),  # and at which to give a component up
+        ("work", "i8"),
+    ],
+    align=True,
+)
+
+
+class GaussSeidel(Method):
+    """PageRank is y, normalised. A step is as much work as one pass over the matrix.
+
+    With `direct`, a component that converges slowly is solved by elimination, if that is cheap.
+    Unless `insist` is set, one that needs very many sweeps is left as it is.
+    """
+
+    def __init__(self, chain: Chain, components: Components, direct: bool, insist: bool) -> None:
+        self.chain, self.components, self.direct = chain, components, direct
+        self.y, self.r = np.zeros(chain.scale.size), chain.teleport.copy()
+        self.state = np.zeros(1, _STATE)[0]
+        self.state["most"] = 2**62 if insist else max(2000, 2**32 // (chain.entries + 100))
+        self.target = 0.0
+        largest = int(np.diff(components.starts).max())
+        self.block = empty_block(chain, largest)
+        history = np.empty((DEPTH, largest)), np.empty((DEPTH + 1, DEPTH))
+        arguments = chain, components, self.block, *history, self.y, self.r, self.state
+        self._solve = bind(_solve, arguments, 0, 0.0)
+
+    def advance(self, until: int, target: float) -> None:
+        state, entries = self.state, self.chain.entries
+        if self.direct and state["sweeps"] == state["slow"] > 0:
+            from .elimination import eliminate  # scipy.sparse.linalg is slow to import
+
+            state["work"] += eliminate(self.block, self._open().size)
+        self._solve(min(until * entries, int(state["work"]) + SLICE), target)
+        self.work, self.target = int(state["work"]), target
+        self.nit = min(until, -(-self.work // entries))
+
+    def estimate(self) -> float:
+        pending = np.abs(self.r).sum()
+        mass = self.y.sum() + pending + self.block.z[: self._open().size].sum()
+        return float((2 * pending + self.state["left"] + self.state["residual"]) / mass)
+
+    def point(self) -> Vector:
+        x, nodes = self.y + self.r, self._open()
+        x[nodes] += self.block.z[: nodes.size]
+        return normalised(x)
+
+    def refresh(self) -> None:
+        """Start again, to solve for the correction that y needs."""
+        self.y[:] = self.point()
+        self.r[:] = residual_vector(self.chain, self.y)
+        for name in "component", "sweeps", "residual", "left":
+            self.state[name] = 0
+
+    def dead_end(self, eps: float) -> tuple[Status, str] | None:
+        finished = self.state["component"] == self.components.starts.size - 1
+        if finished and not self.estimate() <= self.target:
+            return "max_iter", "the walk mixes too slowly (set max_iter or time_limit to go on)"
+        return None
+
+    def _open(self) -> Integers:
+        nodes, starts, _ = self.components
+        c = self.state["component"]
+        return nodes[starts[c] : starts[c + 1]] if self.state["sweeps"] else nodes[:0]
+
+
+@loop
+def _solve(
+    chain: Chain,
+    components: Components,
+    block: Block,
+    changes: Vector,
+    system: Vector,
+    y: Vector,
+    r: Vector,
+    state: Any,
+    pause: int,
+    target: float,
+) -> None:
+    starts = components.starts
+    while state.component < starts.size - 1 and state.work < pause:
+        nodes = components.nodes[starts[state.component] : starts[state.component + 1]]
+        if nodes.size == 1:
+            state.work += _settle(chain, nodes[0], y, r)
+            state.component += 1
+            continue
+        if state.sweeps == 0:
+            mass = inflow = 0.0
+            for i in nodes:
+                mass, inflow = mass + y[i], inflow + abs(r[i])
+            if inflow == 0:
+                state.component += 1
+                continue
+            state.entries = open_block(block, chain, nodes, components.place, r)
+            state.work += 2 * state.entries
+            state.before, state.mass = np.inf, mass
+            state.slow = DEPTH * max(16, 2**17 // state.entries)
+        if _iterate(block, nodes.size, changes, system, state, target):
+            state.work += close_block(block, chain, nodes, y, r)
+            state.left += state.residual
+            state.component, state.sweeps, state.residual = state.component + 1, 0, 0.0
+        elif state.sweeps == state.slow:
+            break
+
+
+@inlined
+def _settle(chain: Chain, i: int, y: Vector, r: Vector) -> int:
+    """Solve the equation of a node that is a component by itself, and pass its mass on."""
+    z = r[i]
+    if z == 0:
+        return 0
+    for p in range(np.uint64(chain.indptr[i]), np.uint64(chain.indptr[i + 1])):
+        if chain.indices[p] == i:
+            z *= loop_gain(chain, i)
+            break
+    read = spread(chain, i, z, r)
+    y[i], r[i] = y[i] + z, 0.0
+    return read
+
+
+@inlined
+def _iterate(
+    block: Block, size: int, changes: Vector, system: Vector, state: Any, target: float
+) -> bool:
+    """Sweep once, and extrapolate if that is due. Say whether to leave the component."""
+    row = state.sweeps % DEPTH
+    norm, total, mass = sweep(block, size, changes[row])
+    mass += state.mass
+    state.sweeps += 1
+    state.work += state.entries
+    state.residual = norm + abs(total)  # normalising y adds the second term
+    if row == 0:
+        if state.before <= norm <= 1e-14 * mass:  # only rounding errors can stop the fall
+            state.residual = 0.0
+        state.before = norm
+    if state.residual <= 0.99 * target * mass or state.sweeps >= state.most:
+        return True
+    if row == DEPTH - 1:
+        extrapolate(block.z[:size], changes, block.back[:size], system)
+        for k in range(size):
+            block.shares[k] = block.z[k] * block.scale[k]
+    return False
