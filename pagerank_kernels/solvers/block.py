@@ -72,7 +72,7 @@ def _transpose(block: Block, chain: Chain, nodes: Integers, links: np.uint64) ->
     block.indptr[: nodes.size + 2] = 0
     for q in range(links):
         ends[block.targets[q]] += ONE
-    inside, end = np.int64(links - ends[size]), np.uint64(0)
+    inside, end = int(np.int64(links - ends[size])), np.uint64(0)
     for k in range(
         size
     ):  # the padding comes first, so that filling ends where the next list starts
@@ -82,12 +82,12 @@ def _transpose(block: Block, chain: Chain, nodes: Integers, links: np.uint64) ->
             if block.weights.size:
                 block.weights[slot] = 0.0
         ends[k], end = end + padding, end + padding + ends[k]
-    ends[size], q = end, np.uint64(0)
+    ends[size], link = end, np.uint64(0)
     for k in range(size):
         for p in range(np.uint64(chain.indptr[nodes[k]]), np.uint64(chain.indptr[nodes[k] + 1])):
-            j = block.targets[q]
+            j = block.targets[link]
             slot = ends[j]
-            block.sources[slot], ends[j], q = k, slot + ONE, q + ONE
+            block.sources[slot], ends[j], link = k, slot + ONE, link + ONE
             if block.weights.size:
                 block.weights[slot] = chain.weights[p]
     return inside

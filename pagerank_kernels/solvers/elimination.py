@@ -1,4 +1,4 @@
-"""Solve a slowly mixing component, such as a long path or a narrow grid, by Gaussian elimination."""
+"""Solve a slowly mixing component, such as a long path, by Gaussian elimination."""
 
 import numpy as np
 import scipy.sparse as sp

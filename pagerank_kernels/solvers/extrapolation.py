@@ -1,6 +1,6 @@
 """Anderson's extrapolation for a linear iteration, from the changes made by its last few steps."""
 
-import numpy as np
+from functools import partial
 
 from .._jit import kernel, part
 from .._types import Vector
@@ -55,11 +55,9 @@ def _weights(system: Vector, mix: Vector) -> None:
         mix[a] /= total
 
 
-def _weighted_inner(a: Vector, b: Vector, importance: Vector) -> float:
+@partial(kernel, fastmath={"reassoc"}, _nrt=False)  # lets the sum be vectorised
+def _inner(a: Vector, b: Vector, importance: Vector) -> float:
     total = 0.0
     for i in range(importance.size):
         total += a[i] * b[i] * importance[i]
     return total
-
-
-_inner = kernel(_weighted_inner, fastmath={"reassoc"}, _nrt=False)  # lets the sum be vectorised

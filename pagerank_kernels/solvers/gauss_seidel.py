@@ -1,10 +1,11 @@
 """Gauss–Seidel on y = v + αPᵀy, one strongly connected component at a time."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
 
-from .._jit import bind, inlined, loop
+from .._jit import bind, inlined, kernel, loop
 from .._types import Integers, Vector
 from ..graphs.components import Components
 from .block import Block, close_block, empty_block, open_block, sweep
@@ -61,8 +62,8 @@ class GaussSeidel(Method):
         self.nit = min(until, -(-self.work // entries))
 
     def estimate(self) -> float:
-        pending = np.abs(self.r).sum()
-        mass = self.y.sum() + pending + self.block.z[: self._open().size].sum()
+        pending = _norm(self.r)
+        mass = _norm(self.y) + pending + _norm(self.block.z[: self._open().size])
         return float((2 * pending + self.state["left"] + self.state["residual"]) / mass)
 
     def point(self) -> Vector:
@@ -87,6 +88,15 @@ class GaussSeidel(Method):
         nodes, starts, _ = self.components
         c = self.state["component"]
         return nodes[starts[c] : starts[c + 1]] if self.state["sweeps"] else nodes[:0]
+
+
+@partial(kernel, fastmath={"reassoc"})
+def _norm(x: Vector) -> float:
+    """‖x‖₁, without NumPy's temporary array: the driver asks for it after every slice."""
+    total = 0.0
+    for i in range(x.size):
+        total += abs(x[i])
+    return total
 
 
 @loop
