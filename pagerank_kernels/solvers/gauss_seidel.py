@@ -1,11 +1,10 @@
 """Gauss–Seidel on y = v + αPᵀy, one strongly connected component at a time."""
 
-from functools import partial
 from typing import Any
 
 import numpy as np
 
-from .._jit import bind, inlined, kernel, loop
+from .._jit import bind, inlined, loop
 from .._types import Integers, Vector
 from ..graphs.components import Components
 from .block import Block, close_block, empty_block, open_block, sweep
@@ -57,13 +56,13 @@ class GaussSeidel(Method):
             from .elimination import eliminate  # scipy.sparse.linalg is slow to import
 
             state["work"] += eliminate(self.block, self._open().size)
-        self._solve(min(until * entries, int(state["work"]) + SLICE), target)
+        self._solve(min(until * entries, int(state["work"]) + 4 * SLICE), target)
         self.work, self.target = int(state["work"]), target
         self.nit = min(until, -(-self.work // entries))
 
     def estimate(self) -> float:
-        pending = _norm(self.r)
-        mass = _norm(self.y) + pending + _norm(self.block.z[: self._open().size])
+        pending = np.abs(self.r).sum()
+        mass = self.y.sum() + pending + self.block.z[: self._open().size].sum()
         return float((2 * pending + self.state["left"] + self.state["residual"]) / mass)
 
     def point(self) -> Vector:
@@ -88,15 +87,6 @@ class GaussSeidel(Method):
         nodes, starts, _ = self.components
         c = self.state["component"]
         return nodes[starts[c] : starts[c + 1]] if self.state["sweeps"] else nodes[:0]
-
-
-@partial(kernel, fastmath={"reassoc"})
-def _norm(x: Vector) -> float:
-    """‖x‖₁, without NumPy's temporary array: the driver asks for it after every slice."""
-    total = 0.0
-    for i in range(x.size):
-        total += abs(x[i])
-    return total
 
 
 @loop
