@@ -108,7 +108,8 @@ def _read(path: str | os.PathLike[str], reading: Reading) -> Graph:
         links = read_npz(data)
     else:
         data = decode(data, reading)
-        links = (read_matrix_market if is_matrix_market(data) else read_edge_list)(data, reading)
+        is_matrix = is_matrix_market(data, os.fspath(path), reading)
+        links = (read_matrix_market if is_matrix else read_edge_list)(data, reading)
     del data
     sources, targets, weights = links.sources, links.targets, links.weights
     if reading.undirected or links.symmetric:

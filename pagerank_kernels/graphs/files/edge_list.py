@@ -15,7 +15,7 @@ from .layout import Layout, find_layout
 from .limits import check_size
 from .nodes import number_nodes
 from .reading import GraphFileError, Reading, shown
-from .weights import check_weights, parse_weights
+from .weights import NotANumberError, check_weights, parse_weights
 
 
 class Links(NamedTuple):
@@ -44,12 +44,22 @@ def read_edge_list(text: bytes, reading: Reading) -> Links:
     lines, (sources, targets, *rest), doubtful = _read_columns(text, layout, reading)
     weights = None
     if rest and (reading.columns or first(pc.not_equal(rest[0], "")) is not None):
-        weights = parse_weights(rest[0], lines, layout.delimiter, reading)
+        try:
+            weights = parse_weights(rest[0], lines, layout.delimiter, reading)
+        except NotANumberError as error:
+            fixes: list[tuple[str, Any]] = [("columns", tuple(k + 1 for k in layout.columns[:2]))]
+            if layout.header is None and error.line == lines[0]:
+                fixes += [("header", True), ("skip_rows", error.line), ("delimiter", ...)]
+            raise GraphFileError(error.cause, error.line, *fixes) from None
         check_weights(weights, lines, sources, targets)
     ends = pa.chunked_array(sources.chunks + targets.chunks, pa.string())
     numbers, labels = number_nodes(ends, lines, reading)
     if isinstance(labels, list) or not lines.size:
         _check_guesses(layout, doubtful, labels, reading)
+    if lines.size > 3 and not (
+        layout.header or claim or reading.skip_rows or reading.header is False
+    ):
+        _report_odd_start(numbers, labels, lines, reading)
     if claim:
         numbers, labels = _honour(claim, numbers, labels, reading)
     n = len(labels)
@@ -66,11 +76,11 @@ def _read_columns(
     """The line of each link, the columns, and the first comment that has the shape of a link."""
     lines, parts, doubtful = [], [], None
     for rows, comments in blocks(text, layout.first_line, layout.delimiter, reading.markers):
-        if layout.guessed_header:
-            rows = _without_repeats(rows, layout.guessed_header.fields, layout.columns[:2])
+        if layout.header and layout.guessed:
+            rows = _without_repeats(rows, layout.header.fields, layout.columns[:2])
         parts.append([rows.column(k) for k in layout.columns])
         lines.append(rows.lines)
-        _check_shape(rows, parts[-1], layout)
+        _check_shape(rows, parts[-1], layout, top=not any(map(len, lines[:-1])))
         doubtful = doubtful or _link_among(comments, rows)
     columns = [pa.chunked_array(chunks, pa.string()) for chunks in zip(*parts, strict=True)]
     return np.concatenate(lines), columns, doubtful
@@ -83,7 +93,7 @@ def _without_repeats(rows: Rows, names: list[str], ends: list[int]) -> Rows:
     return rows.where(~flags(pc.and_(*(pc.equal(rows.column(k), names[k]) for k in ends))))
 
 
-def _check_shape(rows: Rows, columns: list[pa.Array], layout: Layout) -> None:
+def _check_shape(rows: Rows, columns: list[pa.Array], layout: Layout, top: bool) -> None:
     short = flags(pc.or_(pc.equal(columns[0], ""), pc.equal(columns[1], "")))
     wrong = short | (rows.widths > (layout.width or np.inf))
     if not wrong.any():
@@ -91,8 +101,8 @@ def _check_shape(rows: Rows, columns: list[pa.Array], layout: Layout) -> None:
     k = int(wrong.argmax())
     line, width = int(rows.lines[k]), int(rows.widths[k])
     row = shown(layout.delimiter.join(rows.fields[rows.starts[k] :][:width].to_pylist()))
-    fixes: list[tuple[str, Any]] = [("delimiter", ...)]
-    if k == 0:
+    fixes: list[tuple[str, Any]] = [] if short[k] and width > 1 else [("delimiter", ...)]
+    if top and k == 0 and layout.header is None:
         fixes.append(("skip_rows", line))
     if short[k]:
         raise GraphFileError(f"{row} lacks a source or a target", line, *fixes)
@@ -118,16 +128,28 @@ def _check_guesses(
         line, label = doubtful
         cause = f"{shown(label)} may be a label or start a comment"
         raise GraphFileError(cause, line, ("comments", ""), ("comments", label[0]))
-    if header := layout.guessed_header:
-        for name in (header.fields[k] for k in layout.columns[:2]):
-            if len(labels) and name in labels and not _names_weights(layout):
-                cause = f"{shown(header.text)} looks like a header, but {name!r} is also a node"
-                raise GraphFileError(cause, header.line, ("header", True), ("header", False))
+    header = layout.header
+    if header and layout.guessed and len(header.fields) == 2 and len(labels):
+        for name in filter(labels.__contains__, header.fields):
+            cause = f"{shown(header.text)} looks like a header, but {name!r} is also a node"
+            raise GraphFileError(cause, header.line, ("header", True), ("header", False))
 
 
-def _names_weights(layout: Layout) -> bool:
-    header = layout.guessed_header
-    return header is not None and len(layout.columns) == 3 <= len(header.fields)
+def _report_odd_start(numbers: Integers, labels: Any, lines: Integers, reading: Reading) -> None:
+    """Warn if the first link looks like a header in unknown words, or like a pair of counts."""
+    source, target = ends = numbers[:: lines.size]
+    if isinstance(labels, list):
+        uses = np.bincount(numbers)
+        if uses[ends].max() > 1 or np.count_nonzero(uses[numbers].reshape(2, -1).max(0) == 1) > 1:
+            return
+        suspicion = "a header, since it alone touches no other link"
+    elif source == len(labels) - 1 and labels[target] == lines.size - 1:
+        suspicion = "the counts of nodes and links"
+    else:
+        return
+    link = " → ".join(shown(str(labels[k])) for k in (source, target))
+    fixes = ("skip_rows", int(lines[0])), ("header", False)
+    reading.warn(f"read {link} as a link, but it may be {suspicion}", int(lines[0]), *fixes)
 
 
 def _read_preamble(layout: Layout, reading: Reading) -> Claim | None:

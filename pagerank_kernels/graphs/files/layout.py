@@ -34,17 +34,20 @@ class Layout:
     first_line: int  # that of the first link
     columns: list[int]  # the positions of the source, the target and perhaps the weight
     width: int | None  # the most fields that a row may have
-    guessed_header: Row | None  # a row that was taken for a header because of its words
+    header: Row | None
+    guessed: bool  # whether the header was taken for one because of its words alone
     preamble: list[tuple[int, str]]  # the comments above the first link
 
 
 def find_layout(text: bytes, reading: Reading) -> Layout:
-    comments, sample, delimiter = [], [], reading.delimiter
+    comments: list[tuple[int, str]] = []
+    sample: list[tuple[int, str]] = []
+    delimiter, top = reading.delimiter, reading.skip_rows
     for number, line in numbered_lines(text):
         if number <= reading.skip_rows:
             continue
         if not sample and (declared := re.fullmatch(r'"?sep=([\t,;|])"?', line, re.I)):
-            delimiter = delimiter or declared[1]
+            delimiter, top = delimiter or declared[1], number
         elif line.lstrip().startswith(reading.markers):
             comments.append((number, line.lstrip()))
         elif line.strip('\t ,;"'):
@@ -53,7 +56,7 @@ def find_layout(text: bytes, reading: Reading) -> Layout:
                 break
     if not sample:
         delimiter = delimiter or find_delimiter(comments[-SAMPLE:])
-        return Layout(delimiter, reading.skip_rows + 1, [0, 1, 2], 3, None, comments)
+        return Layout(delimiter, top + 1, [0, 1, 2], 3, None, False, comments)
     for name, opening in _OTHER_FORMATS.items():
         if reading.delimiter is None and re.match(opening, sample[0][1], re.I):
             cause = f"this looks like {name}, not an edge list"
@@ -61,15 +64,14 @@ def find_layout(text: bytes, reading: Reading) -> Layout:
     delimiter = delimiter or find_delimiter(sample)
     rows = [Row(number, line, split_line(line, delimiter) or []) for number, line in sample]
     start, header = _find_header(rows, reading)
-    first_line = rows[start - 1].line + 1 if start else reading.skip_rows + 1
+    first_line = rows[start - 1].line + 1 if start else top + 1
     body = rows[start:]
     preamble = [comment for comment in comments if not body or comment[0] < body[0].line]
-    by_words = header and reading.header is None and link_columns(header.fields)
-    guessed = header if by_words else None
+    guessed = bool(header and reading.header is None and link_columns(header.fields))
     if header is None and reading.header is None and preamble and body:
         header = _commented_header(*preamble[-1], delimiter, len(body[0].fields))
     columns, width = _find_columns(header, body, reading)
-    return Layout(delimiter, first_line, columns, width, guessed, preamble)
+    return Layout(delimiter, first_line, columns, width, header, guessed, preamble)
 
 
 def _find_header(rows: list[Row], reading: Reading) -> tuple[int, Row | None]:
@@ -79,7 +81,7 @@ def _find_header(rows: list[Row], reading: Reading) -> tuple[int, Row | None]:
     wanted = {name.casefold() for name in reading.columns or () if isinstance(name, str)}
     for k, row in enumerate(rows[:TITLE]):
         names = {name.casefold() for name in row.fields}
-        if wanted <= names if wanted else link_columns(row.fields):
+        if wanted <= names if wanted else _heads(row, rows[k + 1 :]):
             links = [r for r in rows[:k] if len(r.fields) == len(row.fields)]
             if len(links) > 1 or any(map(_is_numeric, links)):
                 cause = f"{shown(row.text)} looks like a header, but has links above it"
@@ -108,6 +110,16 @@ def _find_header(rows: list[Row], reading: Reading) -> tuple[int, Row | None]:
         raise GraphFileError(f"{shown(top.text)} may be a header or a link", top.line, *_EITHER)
     _report_titles(rows[:titles], reading)
     return titles, None
+
+
+def _heads(row: Row, below: list[Row]) -> bool:
+    """Whether the row names the columns below it, as the title "Links from A to B" does not."""
+    ends = link_columns(row.fields)
+    if ends is None or not below:
+        return ends is not None
+    if len(below[0].fields) < len(row.fields) and link_columns(below[0].fields):
+        return False
+    return any(len(other.fields) > max(ends) for other in below)
 
 
 def _is_title(row: Row) -> bool:

@@ -20,7 +20,10 @@ _BANNER = re.compile(
 )
 
 
-def is_matrix_market(text: bytes) -> bool:
+def is_matrix_market(text: bytes, name: str, reading: Reading) -> bool:
+    """The name counts too: without its banner, the line of sizes would pass for a link."""
+    if re.search(r"(?i)\.mtx(\.(gz|xz|bz2))?$", name) and not reading.skip_rows:
+        return True
     return re.search(rb"(?im)^[ \t]*%+matrixmarket", text[:4096]) is not None
 
 
@@ -71,7 +74,7 @@ def _read_head(text: bytes, reading: Reading) -> tuple[int, int, int, int, bool]
     else:
         raise GraphFileError("the line that gives the size of the matrix is missing")
     if banner is None:
-        raise GraphFileError("this stands above the banner", number, ("skip_rows", number))
+        raise GraphFileError("expected the banner, %%MatrixMarket", number, ("skip_rows", number))
     dense, symmetric = banner[1] == "array", banner[3] == "symmetric"
     if not re.fullmatch(r"\s+".join(["[0-9]{1,99}"] * (2 if dense else 3)), line):
         sizes = "rows and columns" if dense else "rows, columns and entries"

@@ -8,7 +8,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from ..._types import Integers
-from .fields import first, flags
+from .fields import flags
 from .reading import GraphFileError, Reading, shown
 
 _PLAIN = r"^(0|-?[1-9]\d{0,99})$"  # an integer that prints as it was written
@@ -90,10 +90,12 @@ def _are_integers(names: pa.Array, codes: Integers, lines: Integers, reading: Re
 
 
 def _report_twins(names: pa.Array, reading: Reading) -> None:
-    """Warn of labels that look the same, since an accent can be encoded in two ways."""
-    accented = names.filter(pc.invert(pc.string_is_ascii(names)))
-    apart = pc.utf8_normalize(accented, "NFD")
-    twin = first(pc.and_(pc.not_equal(apart, accented), pc.is_in(apart, accented)))
-    if twin is not None:
-        cause = f"{shown(accented[twin].as_py())} is two nodes: its accents are encoded in two ways"
+    """Warn of labels that look the same, as they do with a no-break space or a separate accent."""
+    if flags(pc.string_is_ascii(names)).all():
+        return
+    forms = pc.dictionary_encode(pc.utf8_normalize(names, "NFKD")).indices.to_numpy()
+    counts = np.bincount(forms)
+    if counts.max() > 1:
+        one, other = names.filter(forms == counts.argmax())[:2].to_pylist()
+        cause = f"the labels {one[:60]!a} and {other[:60]!a} look alike, but are two nodes"
         reading.warn(cause, None, ("labels", "text"))

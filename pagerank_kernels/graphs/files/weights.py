@@ -11,6 +11,10 @@ from .reading import GraphFileError, Reading, shown
 _GAP = r"[ '\x{a0}\x{202f}]"
 
 
+class NotANumberError(GraphFileError):
+    """A field where a weight belongs holds something else."""
+
+
 def _pattern(mark: str, thousands: str) -> str:
     whole = rf"(\d+|[1-9]\d{{0,2}}((\{thousands}|{_GAP})\d{{3}})+)"
     return rf"(?i)^[-+]?(({whole}(\{mark}\d*)?|\{mark}\d+)(e[-+]?\d+)?|nan|inf|infinity)$"
@@ -66,11 +70,7 @@ def _decimal_mark(column: pa.ChunkedArray, lines: Integers, reading: Reading) ->
         ):
             cause = f"the weight {value} has the wrong decimal mark for its column"
             raise GraphFileError(cause, int(lines[k]))
-        cause = f"the weight {value} is not a number"
-        if k == 0:
-            fixes = ("header", True), ("columns", (1, 2)), ("skip_rows", int(lines[0]))
-            raise GraphFileError(cause, int(lines[k]), *fixes, ("delimiter", ...))
-        raise GraphFileError(cause, int(lines[k]), ("columns", (1, 2)))
+        raise NotANumberError(f"the weight {value} is not a number", int(lines[k]))
     if len(marks) == 2 and (at := first(pc.match_substring_regex(column, "[.,]"))) is not None:
         cause = f"the mark in {shown(column[at].as_py())} may be for decimals or for thousands"
         raise GraphFileError(cause, int(lines[at]), ("decimal", "."), ("decimal", ","))
