@@ -1,22 +1,26 @@
 """How this package compiles: the options that all kernels share, and a disk cache to trust."""
 
 import hashlib
+import os
 from collections.abc import Callable
 from contextlib import suppress
-from functools import cache, partial
+from functools import cache, partial, wraps
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 from numba.core.caching import FunctionCache
+from numba.extending import lower_builtin, register_jitable, type_callable
 
 F = TypeVar("F", bound=Callable[..., Any])
+
+_njit: Callable[..., Any] = numba.njit
 
 
 @cache
 def _fingerprint() -> str:
     """A digest of every file that holds compiled code, and of the bounds-check setting."""
-    digest = hashlib.sha256(repr(numba.config.BOUNDSCHECK).encode())
+    digest = hashlib.sha256(os.environ.get("NUMBA_BOUNDSCHECK", "").encode())
     for path in sorted(Path(__file__).parent.rglob("*.py")):
         source = path.read_bytes()
         if b"_jit import" in source or b"from numba" in source:
@@ -33,7 +37,7 @@ class _PackageCache(FunctionCache):
 
 def kernel(function: F, **options: Any) -> F:
     """Compile a function that Python calls, and keep the machine code on disk."""
-    compiled = numba.njit(function, error_model="numpy", nogil=True, **options)
+    compiled = _njit(function, error_model="numpy", nogil=True, **options)
     with suppress(RuntimeError):  # no folder is writable: compile once per process
         compiled._cache = _PackageCache(function)
     return cast(F, compiled)
@@ -45,14 +49,47 @@ def loop(function: F) -> F:
 
 
 def part(function: F, inline: bool = False) -> F:
-    """Compile a piece of a loop. It allocates nothing, and only compiled code calls it."""
-    options = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
-    return cast(F, numba.njit(function, error_model="numpy", forceinline=inline, **options))
+    """Let loops call a function that allocates nothing. Called from Python, it runs as Python."""
+    options = {"_nrt": False, "no_cfunc_wrapper": True, "error_model": "numpy"}
+    return cast(F, register_jitable(forceinline=inline, **options)(function))
 
 
 def inlined(function: F) -> F:
-    """Compile a `part` that is pasted into each caller, so that naming it costs nothing."""
+    """A `part` that is pasted into each caller, so that naming it costs nothing."""
     return part(function, inline=True)
+
+
+def primitive(emit: Callable[..., Any], returns: Any, *takes: Any) -> Callable[[F], F]:
+    """Have compiled code replace a function by what `emit(context, builder, types, values)` writes.
+
+    The Python body is the definition. `takes` has the argument types, with None for any.
+    """
+
+    def decorate(function: F) -> F:
+        @wraps(function)
+        def typer(*given: Any) -> Any:
+            return returns(*(want or got for want, got in zip(takes, given, strict=True)))
+
+        type_callable(function)(lambda context: typer)
+        lower_builtin(function, numba.types.VarArg(numba.types.Any))(emit)
+        return function
+
+    return decorate
+
+
+def _converted(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    return values[0]
+
+
+@primitive(_converted, numba.uint64, numba.uint64)
+def uint64(number: Any) -> int:
+    """An unsigned index. numba checks every signed one for being negative, which takes time."""
+    return int(number)
+
+
+@primitive(_converted, numba.int64, numba.int64)
+def int64(number: Any) -> int:
+    return int(number)
 
 
 def bind(function: Callable[..., Any], state: tuple[Any, ...], *rest: Any) -> Callable[..., Any]:

@@ -43,12 +43,12 @@ class Graph:
 
     def __post_init__(self) -> None:
         # Compiled code trusts these arrays, so that nothing malformed may get past this point.
-        indptr = np.require(self.indptr, np.int64, "CW")
+        indptr = np.require(self.indptr, np.int64, ("C", "W"))
         _check_size(indptr.size - 1)
         indices = np.asarray(self.indices)
         if indices.dtype.itemsize != 4 or indices.dtype.kind not in "iu":
             indices = _node_numbers("indices", indices, indptr.size - 1)
-        indices = np.require(indices, requirements="CW").view(np.uint32)
+        indices = np.require(indices, requirements=("C", "W")).view(np.uint32)
         if indptr.ndim != 1 or indices.ndim != 1 or not _well_formed(indptr, indices):
             raise ValueError("indptr and indices must list each node's targets in ascending order")
         object.__setattr__(self, "indptr", indptr)
@@ -56,7 +56,7 @@ class Graph:
         if self.labels is not None and len(self.labels) != self.n:
             raise ValueError(f"there are {len(self.labels)} labels for {self.n} nodes")
         if self.weights is not None:
-            weights = np.require(self.weights, np.float64, "CW")
+            weights = np.require(self.weights, np.float64, ("C", "W"))
             if weights.shape != indices.shape or not np.all((weights > 0) & (weights < np.inf)):
                 raise ValueError("weights must hold one positive finite number for each link")
             object.__setattr__(self, "weights", weights)
@@ -190,7 +190,7 @@ def _from_rows(matrix: sp.csr_array) -> Graph:
     if not matrix.has_sorted_indices:
         matrix = matrix.sorted_indices()
     indptr, indices = matrix.indptr.astype(np.int64), matrix.indices[: matrix.nnz]
-    weights = np.require(matrix.data[: matrix.nnz], np.float64, "CW")
+    weights = np.require(matrix.data[: matrix.nnz], np.float64, ("C", "W"))
     others = np.flatnonzero(weights != 1)
     if others.size == 0:
         return Graph(indptr, indices)

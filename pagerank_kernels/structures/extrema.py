@@ -1,0 +1,146 @@
+"""A 16-ary tree that finds the least and the greatest of n changing keys.
+
+The keys stay in place, in one array. For each block of 16 keys the tree holds a *bound* that is
+at most their minimum, and each entry further up is the exact minimum of the 16 below it. A key
+that rises leaves its bound valid, so that most updates are one addition and nothing else. A
+stale bound is noticed, and repaired, only when a search ends on it.
+
+The maximum is the minimum of the negated keys, and has a second set of bounds. A key that is NaN
+is absent. Ties go to the lowest index.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from .._jit import inlined, int64, loop, uint64
+from .._types import Integers, Vector
+from .blocks import SHIFT, WIDTH, blocks_for, find, least, set_and_least, tree_levels, zero_blocks
+
+LOW, HIGH = 1.0, -1.0  # the sign by which each side multiplies the keys
+
+
+class ExtremumTree(NamedTuple):
+    keys: Vector
+    low: Vector  # bounds on the keys, all levels
+    high: Vector  # bounds on the negated keys
+    starts: Integers  # the first block of each level
+    two_sided: bool  # whether `high` is kept
+    height: Integers  # one number: the levels in use, see `reach`
+
+
+def extremum_tree(n: int, two_sided: bool = True) -> ExtremumTree:
+    """A tree over n keys that are all zero, made without touching them."""
+    count = blocks_for(n)
+    keys = zero_blocks(count)
+    keys[n:] = np.nan
+    low, starts = tree_levels(count, np.inf)
+    high, _ = tree_levels(count, np.inf)
+    return ExtremumTree(keys, low, high, starts, two_sided, np.ones(1, np.int64))
+
+
+def assign(tree: ExtremumTree, keys: Vector, local: bool = False) -> None:
+    """Replace all keys. Unless `local`, any of them may change from now on without `reach`."""
+    tree.keys[: keys.size] = keys
+    rebuild(tree, keys.size - 1 - (int(np.argmax(keys[::-1] != 0)) if local else 0))
+
+
+@loop
+def rebuild(tree: ExtremumTree, last: int) -> None:
+    """Recompute the bounds after any change to the keys in use, or to those up to `last`."""
+    reach(tree, last)
+    for block in range(min(tree.keys.size >> SHIFT, 1 << (SHIFT * tree.height[0]))):
+        tighten(tree, block)
+
+
+@inlined
+def reach(tree: ExtremumTree, j: int) -> None:
+    """Announce that keys up to j are about to change.
+
+    The tree is only as tall as the keys announced so far need, with one untouched zero beyond
+    them to stand for all the others. A run that stays local thus costs the same at any n.
+    """
+    while (j + 1) >> (SHIFT * (tree.height[0] + 1)) and tree.height[0] < tree.starts.size:
+        top = tree.starts[tree.height[0] - 1]
+        above = WIDTH * tree.starts[tree.height[0]]
+        tree.low[above] = least(tree.low, top, 1.0)
+        tree.high[above] = least(tree.high, top, 1.0)
+        tree.height[0] += 1
+
+
+@inlined
+def add(tree: ExtremumTree, j: int, change: float) -> None:
+    """Add to key j, which `reach` or `assign` has announced."""
+    key = tree.keys[uint64(j)] + change
+    tree.keys[uint64(j)] = key
+    if change < 0:
+        _push(tree, tree.low, j, key)
+    elif tree.two_sided:
+        _push(tree, tree.high, j, -key)
+
+
+@inlined
+def _push(tree: ExtremumTree, bounds: Vector, j: int, value: float) -> None:
+    """Lower each bound above key j that `value` undercuts. Usually there is none."""
+    entry = uint64(j) >> uint64(SHIFT)
+    if value < bounds[entry]:
+        bounds[entry] = value
+        for level in range(1, tree.height[0]):
+            entry >>= uint64(SHIFT)
+            above = uint64(WIDTH) * tree.starts[level] + entry
+            if not value < bounds[above]:
+                break
+            bounds[above] = value
+
+
+@inlined
+def _climb(tree: ExtremumTree, bounds: Vector, block: int, value: float) -> float:
+    """Set the bound of a block, recompute those above it, and return the least bound of all."""
+    entry = uint64(block)
+    for level in range(tree.height[0]):
+        lane, entry = entry & uint64(WIDTH - 1), entry >> uint64(SHIFT)
+        value = set_and_least(bounds, tree.starts[level] + entry, lane, value)
+    return value
+
+
+@inlined
+def tighten(tree: ExtremumTree, block: int, climb: bool = True) -> None:
+    """Make the bounds of a block of keys exact, whatever has happened to the keys.
+
+    One climb serves 16 neighbouring blocks, so that all but the last of them can do without.
+    """
+    if climb:
+        _climb(tree, tree.low, block, least(tree.keys, block, LOW))
+        if tree.two_sided:
+            _climb(tree, tree.high, block, least(tree.keys, block, HIGH))
+    else:
+        tree.low[uint64(block)] = least(tree.keys, block, LOW)
+        if tree.two_sided:
+            tree.high[uint64(block)] = least(tree.keys, block, HIGH)
+
+
+@inlined
+def _search(tree: ExtremumTree, bounds: Vector, sign: float) -> tuple[int, float]:
+    """Follow the least bound down. If no key attains it, repair that bound and start again."""
+    best = least(bounds, tree.starts[tree.height[0] - 1], 1.0)
+    while best < np.inf:
+        block = uint64(0)
+        for level in range(tree.height[0] - 1, -1, -1):
+            block = uint64(WIDTH) * block + find(bounds, tree.starts[level] + block, best)
+        lane = find(tree.keys, block, sign * best)
+        if lane < WIDTH:
+            return int64(WIDTH * block + lane), sign * best
+        best = _climb(tree, bounds, block, least(tree.keys, block, sign))
+    return -1, sign * best
+
+
+@inlined
+def minimum(tree: ExtremumTree) -> tuple[int, float]:
+    """The index and the value of the least key; −1 and infinity if all are absent."""
+    return _search(tree, tree.low, LOW)
+
+
+@inlined
+def maximum(tree: ExtremumTree) -> tuple[int, float]:
+    """The index and the value of the greatest key of a two-sided tree."""
+    return _search(tree, tree.high, HIGH)

@@ -1,0 +1,119 @@
+"""The operations of `blocks` in LLVM's portable vector form, which becomes AVX, SSE or NEON.
+
+numba will not vectorise a minimum without `fastmath`, which would also let it reorder sums and
+so change a run from one processor to the next. What each function here computes is defined by
+its namesake in `blocks`.
+"""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from llvmlite import ir
+from numba.core import cgutils
+
+WIDTH = 16
+
+_BLOCK = ir.VectorType(ir.DoubleType(), WIDTH)
+_I32 = ir.IntType(32)
+
+
+class Emitter:
+    """Shorthand for the few LLVM instructions that the operations are made of."""
+
+    def __init__(self, context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        self.context, self.ir = context, builder
+        self.types, self.arguments = signature.args, arguments
+
+    def array(self, position: int) -> Any:
+        make = self.context.make_array(self.types[position])
+        return make(self.context, self.ir, self.arguments[position])
+
+    def address(self, position: int) -> Any:
+        """Of a block, given by the array at this position and the number after it."""
+        array = self.array(position)
+        first = self.ir.mul(self.arguments[position + 1], array.nitems.type(WIDTH))
+        if self.context.enable_boundscheck:
+            last = self.ir.add(first, first.type(WIDTH - 1))
+            cgutils.do_boundscheck(self.context, self.ir, last, array.nitems)
+        return self.ir.bitcast(self.ir.gep(array.data, [first]), _BLOCK.as_pointer())
+
+    def load(self, position: int) -> Any:
+        return self.ir.load(self.address(position), align=8, typ=_BLOCK)
+
+    def store(self, position: int, block: Any) -> None:
+        self.ir.store(block, self.address(position), align=8)
+
+    def lanes(self, vector: Any, lanes: Any) -> Any:
+        lanes = list(lanes)
+        return self.ir.shuffle_vector(vector, vector, ir.VectorType(_I32, len(lanes))(lanes))
+
+    def splat(self, value: Any, width: int = WIDTH) -> Any:
+        single = self.ir.insert_element(ir.VectorType(value.type, 1)(None), value, _I32(0))
+        return self.lanes(single, [0] * width)
+
+    def lesser(self, a: Any, b: Any) -> Any:
+        """Lane by lane; b where a is NaN."""
+        return self.ir.select(self.ir.fcmp_ordered("<", a, b), a, b)
+
+    def fold(self, combine: Callable[[Any, Any], Any], vector: Any) -> Any:
+        """Combine the two halves of a vector until one number is left."""
+        while (half := vector.type.count // 2) > 0:
+            low, high = self.lanes(vector, range(half)), self.lanes(vector, range(half, 2 * half))
+            vector = combine(low, high)
+        return self.ir.extract_element(vector, _I32(0))
+
+    def replace(self, position: int) -> Any:
+        """Store a block whole, with one lane changed: a narrower store would stall the load."""
+        lane, value = self.arguments[position + 2 : position + 4]
+        numbers = ir.VectorType(lane.type, WIDTH)(list(range(WIDTH)))
+        here = self.ir.icmp_unsigned("==", numbers, self.splat(lane))
+        block = self.ir.select(here, self.splat(value), self.load(position))
+        self.store(position, block)
+        return block
+
+    def first(self, flags: Any) -> Any:
+        """The first lane that is true, or 16."""
+        bits = self.ir.zext(self.ir.bitcast(flags, ir.IntType(WIDTH)), ir.IntType(64))
+        return self.ir.cttz(self.ir.or_(bits, bits.type(1 << WIDTH)), cgutils.true_bit)
+
+
+def least(*call: Any) -> Any:
+    emit = Emitter(*call)
+    block = emit.ir.fmul(emit.load(0), emit.splat(emit.arguments[2]))
+    best = emit.splat(ir.DoubleType()(np.inf), 4)
+    for lane in range(0, WIDTH, 4):
+        best = emit.lesser(emit.lanes(block, range(lane, lane + 4)), best)
+    return emit.fold(emit.lesser, best)
+
+
+def find(*call: Any) -> Any:
+    emit = Emitter(*call)
+    return emit.first(emit.ir.fcmp_ordered("==", emit.load(0), emit.splat(emit.arguments[2])))
+
+
+def set_and_least(*call: Any) -> Any:
+    emit = Emitter(*call)
+    return emit.fold(emit.lesser, emit.replace(0))
+
+
+def set_and_sum(*call: Any) -> Any:
+    emit = Emitter(*call)
+    return emit.fold(emit.ir.fadd, emit.replace(0))
+
+
+def add_scaled(*call: Any) -> Any:
+    emit = Emitter(*call)
+    scaled = emit.ir.fmul(emit.load(2), emit.splat(emit.arguments[4]))
+    emit.store(0, emit.ir.fadd(emit.load(0), scaled))
+    return emit.context.get_dummy_value()
+
+
+def prefetch(*call: Any) -> Any:
+    emit = Emitter(*call)
+    address = emit.ir.gep(emit.array(0).data, [emit.arguments[1]])
+    kind = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, _I32, _I32, _I32])
+    hint = cgutils.get_or_insert_function(emit.ir.module, kind, "llvm.prefetch.p0")
+    for_reading, keep, data = _I32(0), _I32(3), _I32(1)
+    emit.ir.call(hint, [emit.ir.bitcast(address, cgutils.voidptr_t), for_reading, keep, data])
+    return emit.context.get_dummy_value()

@@ -1,0 +1,131 @@
+"""A sparse matrix that compiled code can walk by columns and by rows."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from .._jit import inlined, int64, loop, uint64
+from .._types import Integers, Vector
+from .blocks import prefetch
+
+_ALL, _NONE = -1, 0
+_BATCH = 1 << 23  # entries in one compiled call, so that Ctrl-C is heard on the largest graphs
+
+
+class Lines(NamedTuple):
+    """The columns, or the rows, of a matrix in compressed form, without what can be implied.
+
+    `values` has one number for each entry, one for each column (a link's weight is often just
+    1/degree), or one in all. Two masks pick the right one with no branch.
+    """
+
+    indptr: Integers  # uint64, so that there may be more than 2³¹ entries
+    indices: Integers  # uint32, ascending within a line; entries with one index add up
+    values: Vector
+    entry_mask: int
+    column_mask: int
+    length: int  # of every line, if they are all alike, and otherwise 0
+
+
+class Matrix(NamedTuple):
+    """M = B − shift·I, with B stored twice."""
+
+    columns: Lines
+    rows: Lines
+    shift: float
+
+
+@inlined
+def span(lines: Lines, i: int) -> tuple[int, int]:
+    """Where line i starts and stops. Lines of one length spare us a cache miss in `indptr`."""
+    if lines.length:
+        return uint64(i * lines.length), uint64((i + 1) * lines.length)
+    return lines.indptr[uint64(i)], lines.indptr[uint64(i + 1)]
+
+
+@inlined
+def value(lines: Lines, position: int, column: int) -> float:
+    """The entry at this position, which lies in this column."""
+    return lines.values[uint64(position & lines.entry_mask | column & lines.column_mask)]
+
+
+def from_columns(
+    indptr: Integers, indices: Integers, n_rows: int, values: Vector, per_entry: bool, shift: float
+) -> Matrix:
+    """Store a matrix both ways, given its columns and a value for each entry or each column."""
+    if values.size == 0 or values.min() == values.max():
+        values, masks = np.append(values[:1], 0.0)[:1], (_NONE, _NONE)
+    else:
+        masks = (_ALL, _NONE) if per_entry else (_NONE, _ALL)
+    columns = Lines(indptr.view(np.uint64), indices, values, *masks, _common_length(indptr))
+    return Matrix(columns, _transpose(columns, n_rows), shift)
+
+
+def _common_length(indptr: Integers) -> int:
+    length, left = divmod(int(indptr[-1]), max(1, indptr.size - 1))
+    return length if left == 0 and np.all(np.diff(indptr) == length) else 0
+
+
+def _batches(lines: Lines) -> list[tuple[int, int]]:
+    """Ranges of lines with about `_BATCH` entries each."""
+    marks = np.arange(_BATCH, int(lines.indptr[-1]), _BATCH, dtype=np.uint64)
+    cuts = [0, *np.searchsorted(lines.indptr, marks).tolist(), lines.indptr.size - 1]
+    return [(cuts[k], cuts[k + 1]) for k in range(len(cuts) - 1)]
+
+
+def _transpose(columns: Lines, n_rows: int) -> Lines:
+    """A counting sort. SciPy's needs a value for each entry, and doubles the indices past 2³¹."""
+    cursors = np.zeros(n_rows + 2, np.uint64)
+    for first in range(0, columns.indices.size, _BATCH):
+        _count(columns.indices[first : first + _BATCH], cursors[2:])
+    np.cumsum(cursors, out=cursors)
+    values = np.empty_like(columns.values) if columns.entry_mask else columns.values
+    rows = columns._replace(
+        indptr=cursors[:-1], indices=np.empty_like(columns.indices), values=values
+    )
+    for first, last in _batches(columns):  # each cursor moves from its row's start to its end
+        _distribute(columns, first, last, rows, cursors[1:])
+    return rows._replace(length=_common_length(rows.indptr))
+
+
+@loop
+def _count(indices: Integers, counts: Integers) -> None:
+    for p in range(indices.size):
+        prefetch(counts, indices[min(p + 48, indices.size - 1)])
+        counts[indices[p]] += uint64(1)
+
+
+@loop
+def _distribute(columns: Lines, first: int, last: int, rows: Lines, cursors: Integers) -> None:
+    indices, end = columns.indices, uint64(columns.indices.size - 1)
+    for j in range(first, last):
+        for p in range(*span(columns, j)):
+            prefetch(cursors, indices[min(p + uint64(64), end)])
+            prefetch(rows.indices, cursors[indices[min(p + uint64(32), end)]])
+            place = cursors[indices[p]]
+            cursors[indices[p]] = place + uint64(1)
+            rows.indices[place] = j
+            if columns.entry_mask:
+                rows.values[place] = columns.values[p]
+
+
+def multiply(matrix: Matrix, x: Vector, transposed: bool = False) -> Vector:
+    """Mx or Mᵀx, reading only the lines at which x is not zero."""
+    lines, others = (matrix.rows, matrix.columns) if transposed else (matrix.columns, matrix.rows)
+    product = np.zeros(others.indptr.size - 1)
+    for first, last in _batches(lines):
+        _combine(lines, first, last, transposed, matrix.shift, x, product)
+    return product
+
+
+@loop
+def _combine(
+    lines: Lines, first: int, last: int, are_rows: bool, shift: float, x: Vector, product: Vector
+) -> None:
+    for i in range(first, last):
+        if x[i] != 0:
+            for p in range(*span(lines, i)):
+                j = lines.indices[p]
+                product[j] += x[i] * value(lines, p, int64(j) if are_rows else i)
+            if shift:
+                product[i] -= shift * x[i]
