@@ -3,6 +3,7 @@
 from .graphs.graph import Graph
 from .graphs.named import load_graph
 from .graphs.read import read_graph
+from .solvers.api import gk, nl1, sfw, solve
 from .solvers.pagerank import pagerank
 from .solvers.result import ConvergenceWarning, Result
 
@@ -10,7 +11,11 @@ __all__ = [
     "ConvergenceWarning",
     "Graph",
     "Result",
+    "gk",
     "load_graph",
+    "nl1",
     "pagerank",
     "read_graph",
+    "sfw",
+    "solve",
 ]

@@ -5,10 +5,13 @@ here in between. Where the slices end never changes the steps that it takes.
 """
 
 import math
+import sys
+import traceback
 import warnings
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
+from itertools import takewhile
 from time import perf_counter
 from typing import NamedTuple
 
@@ -19,8 +22,9 @@ from .._types import Vector
 from ..graphs.graph import Labels
 from .result import ConvergenceWarning, Result, Status, Trace
 
-SLICE = 1 << 22  # matrix entries that a method may read before it returns
+SLICE = 1 << 21  # matrix entries that a method may read before it returns
 PATIENCE = 8  # false claims of convergence in a row, without progress, before a run gives up
+STALLED: tuple[Status, str] = "stalled", "rounding errors prevent further progress"
 
 
 class Method(ABC):
@@ -88,10 +92,8 @@ def drive(
         while True:
             history.record(method, elapsed)
             progress.show(method)
-            if misses >= PATIENCE:
-                stop: tuple[Status, str] | None = "stalled", "rounding errors prevent progress"
-            else:
-                stop = method.dead_end(eps) or _limit(controls, method.nit, elapsed)
+            stop = STALLED if misses >= PATIENCE else method.dead_end(eps)
+            stop = stop or _limit(controls, method.nit, elapsed)
             if stop or method.estimate() <= target:
                 x = method.point()
                 verdict = judge(x)
@@ -108,11 +110,11 @@ def drive(
     success = bool(verdict.residual <= eps)
     status, reason = stop if stop and not success else ("converged", "converged")
     message = (
-        f"{reason[0].upper()}{reason[1:]}: the residual is {verdict.residual:.3g} "
+        f"{reason[0].upper()}{reason[1:]}. The residual is {verdict.residual:.3g} "
         f"after {method.nit:,} steps (target {eps:.3g})."
     )
     if not success:
-        warnings.warn(message, ConvergenceWarning, stacklevel=4)
+        warnings.warn(message, ConvergenceWarning, stacklevel=_depth())
     return Result(
         x=x,
         residual=verdict.residual,
@@ -126,6 +128,16 @@ def drive(
         trace=history.close(method, elapsed, verdict.residual),
         labels=labels,
     )
+
+
+def _depth() -> int:
+    """The stack level of the first caller outside this package: the line that a warning is for."""
+    package = __name__.partition(".")[0]
+    frames = (frame for frame, _ in traceback.walk_stack(sys._getframe(1)))
+    inside = takewhile(
+        lambda frame: frame.f_globals.get("__name__", "").startswith(package), frames
+    )
+    return 1 + sum(1 for _ in inside)
 
 
 def _limit(controls: Controls, nit: int, elapsed: float) -> tuple[Status, str] | None:

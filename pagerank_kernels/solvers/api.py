@@ -1,0 +1,158 @@
+"""The public faces of the paper's three methods."""
+
+from typing import Any
+
+from .. import _checks
+from .driver import Controls
+from .methods import run
+from .problem import linear_problem, pagerank_problem
+from .result import Result
+
+
+def sfw(
+    graph: Any,
+    *,
+    eps: float = 1e-4,
+    damping: float = 1.0,
+    personalization: Any = None,
+    dangling: str = "teleport",
+    max_iter: int | None = None,
+    time_limit: float | None = None,
+    trace: bool = False,
+    progress: bool = False,
+) -> Result:
+    """Find x in the simplex with ‖Ax‖₂ ≤ eps by Frank–Wolfe with sparse updates (S-FW).
+
+    Here A = Pᵀ − I, and P is the transition matrix of the random surfer. The run starts at node 0
+    and takes at most ⌈8/(3·eps²)⌉ steps. A small residual need not mean that x is near the
+    PageRank vector: see `Result.error_bound`, and use `pagerank` for a ranking.
+
+    Parameters
+    ----------
+    graph : Graph, sparse or dense matrix, or networkx graph
+        Entry [i, j] of a matrix weighs the link i → j. It is not modified.
+    eps : float
+        The residual to reach.
+    damping : float
+        The chance of following a link rather than teleporting. The paper's problem has 1.
+    personalization : dict or array, optional
+        Where teleports land, as weights by label or by node number; uniform by default. If s
+        nodes have other than the commonest weight, a step costs O(s·d) more at degree d.
+    dangling : {"teleport", "drop"}
+        What becomes of a surfer who is to follow a link from a node that has none. "drop" loses
+        them, as the paper does, and has a solution only on a closed class.
+    max_iter : int, optional
+        The most steps to take.
+    time_limit : float, optional
+        The most seconds to spend on steps.
+    trace : bool
+        Whether to record `Result.trace`.
+    progress : bool
+        Whether to show a progress bar.
+
+    Returns
+    -------
+    Result
+        If the run stops short, `success` is false and a `ConvergenceWarning` is issued.
+    """
+    controls = Controls(max_iter, time_limit, trace, progress)
+    return run("sfw", pagerank_problem(graph, damping, personalization, dangling), eps, controls)
+
+
+def nl1(
+    graph: Any,
+    *,
+    eps: float = 1e-4,
+    step: str | float = "exact",
+    gamma: float = 1.0,
+    damping: float = 1.0,
+    personalization: Any = None,
+    dangling: str = "teleport",
+    max_iter: int | None = None,
+    time_limit: float | None = None,
+    trace: bool = False,
+    progress: bool = False,
+) -> Result:
+    """Find x in the simplex with ‖Ax‖₂ ≤ eps by gradient descent in the ℓ₁ norm (NL1).
+
+    Each step moves mass from the coordinate with the greatest gradient of
+    f = ½‖Ax‖₂² + (γ/2)‖min(x, 0)‖₂² to the one with the least. The run stops when both √(2f),
+    which the trace records, and the residual of the rescaled positive part of x are at most eps.
+    Parameters that are not listed here are those of `sfw`.
+
+    Parameters
+    ----------
+    step : {"exact", "lemma"} or float
+        "exact" moves to the minimum of f along the line. A number c moves c times the spread of
+        the gradient, but never past that minimum. "lemma" is c = 1/(8 + 2γ).
+    gamma : float
+        The weight γ of the penalty on negative entries.
+    """
+    controls = Controls(max_iter, time_limit, trace, progress)
+    problem = pagerank_problem(graph, damping, personalization, dangling)
+    return run("nl1", problem, eps, controls, step=step, gamma=gamma)
+
+
+def gk(
+    graph: Any,
+    *,
+    eps: float = 1e-3,
+    seed: Any = None,
+    step: float | None = None,
+    damping: float = 1.0,
+    personalization: Any = None,
+    dangling: str = "teleport",
+    max_iter: int | None = None,
+    time_limit: float | None = None,
+    trace: bool = False,
+    progress: bool = False,
+) -> Result:
+    """Find x in the simplex with ‖Ax‖∞ ≤ eps by the game of Grigoriadis and Khachiyan (GK).
+
+    With probability at least 1 − δ it takes at most ⌈4·ln(2n²/δ)/eps²⌉ steps. Parameters that
+    are not listed here are those of `sfw`.
+
+    Parameters
+    ----------
+    seed : int or numpy.random.Generator, optional
+        The same seed gives the same run.
+    step : float, optional
+        The learning rate η of both players, by default eps/2. A larger one is quicker at first,
+        but only promises a residual of η: set `max_iter` or `time_limit` with it.
+    """
+    controls = Controls(max_iter, time_limit, trace, progress)
+    problem = pagerank_problem(graph, damping, personalization, dangling)
+    return run("gk", problem, eps, controls, step=step, seed=seed)
+
+
+def solve(
+    A: Any,
+    b: Any,
+    *,
+    method: str = "sfw",
+    eps: float = 1e-3,
+    seed: Any = None,
+    max_iter: int | None = None,
+    time_limit: float | None = None,
+    trace: bool = False,
+    progress: bool = False,
+) -> Result:
+    """Find x in the simplex with ‖Ax − b‖ ≤ eps.
+
+    If the system has no solution there, the status is "no_solution", and the residual of `x` is
+    within eps of the least possible. Parameters that are not listed here are those of `sfw`.
+
+    Parameters
+    ----------
+    A : sparse or dense matrix, shape (m, n)
+    b : array, shape (m,)
+        A dense b costs NL1 nothing. Each step of S-FW pays for the entries of Aᵀb, and each step
+        of GK for those of b, that differ from the commonest one.
+    method : {"sfw", "nl1", "gk"}
+        The norm is ℓ₂ for the first two, and ℓ∞ for GK.
+    seed : int or numpy.random.Generator, optional
+        For GK; the other two draw nothing.
+    """
+    controls = Controls(max_iter, time_limit, trace, progress)
+    gk_chosen = _checks.one_of("method", method, ("sfw", "nl1", "gk")) == "gk"
+    return run(method, linear_problem(A, b), eps, controls, **({"seed": seed} if gk_chosen else {}))

@@ -1,0 +1,59 @@
+"""The paper's two full-gradient rivals, which minimise ½‖Ax‖₂² in the Euclidean geometry.
+
+Like the plain methods they start at vertex 0 and yield x and ‖Ax‖₂ for ever. Neither needs to be
+told ‖A‖₂², which one hub can make huge: each halves its guess L at every step, and doubles it
+until the step satisfies ``‖A(x' − x)‖₂² ≤ L‖x' − x‖₂²``.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from .._types import Vector
+from .plain import Steps, vertex
+
+
+def project(y: Vector) -> Vector:
+    """The nearest point of the simplex: max(y − θ, 0), with θ raised until the sum is 1."""
+    y = y - y.max()
+    kept = y[y > -1]
+    while True:
+        theta = (kept.sum() - 1) / kept.size
+        if kept.min() > theta:
+            return np.maximum(y - theta, 0)
+        kept = kept[kept > theta]
+
+
+def _smooth_enough(A: Any, h: Vector, L: float) -> bool:
+    image = A @ h
+    return bool(image @ image <= L * (h @ h))
+
+
+def projected_gradient_steps(A: Any) -> Steps:
+    """The projected gradient method."""
+    x, L = vertex(A.shape[1], 0), 2.0
+    while True:
+        r = A @ x
+        yield x, float(np.linalg.norm(r))
+        gradient, L = A.T @ r, max(L / 2, 1e-12)
+        while not _smooth_enough(A, (new := project(x - gradient / L)) - x, L):
+            L *= 2
+        x = new
+
+
+def similar_triangles_steps(A: Any) -> Steps:
+    """The Similar Triangles form of the fast gradient method (FGM), with one projection a step."""
+    x = u = vertex(A.shape[1], 0)
+    total, L = 0.0, 2.0
+    while True:
+        yield x, float(np.linalg.norm(A @ x))
+        L = max(L / 2, 1e-12)
+        while True:
+            weight = (1 + np.sqrt(1 + 4 * L * total)) / (2 * L)  # L·weight² = total + weight
+            share = weight / (total + weight)
+            y = x + share * (u - x)
+            new = project(u - weight * (A.T @ (A @ y)))
+            if _smooth_enough(A, new - u, L):
+                break
+            L *= 2
+        x, u, total = x + share * (new - x), new, total + weight

@@ -1,0 +1,71 @@
+"""Every method for a `Problem` by name: the compiled three, their plain twins, the baselines."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from .. import _checks
+from . import baselines, plain
+from .driver import Controls, drive
+from .gk import GK, generator, learning_rate
+from .nl1 import NL1, step_factor
+from .problem import Problem, Solver
+from .result import Result
+from .sfw import SFW
+
+
+def _dense(problem: Problem, steps: Callable[[Any], plain.Steps], norm: float = 2.0) -> Solver:
+    from .dense import Dense  # scipy.sparse.linalg is slow to import
+
+    return Dense(problem, steps, norm)
+
+
+def _gk(problem: Problem, eps: float, step: Any = None, seed: Any = None) -> Solver:
+    return GK(problem, learning_rate(step, eps / problem.unit), seed)
+
+
+def _plain_nl1(problem: Problem, eps: float, step: Any = "exact", gamma: float = 1.0) -> Solver:
+    factor = step_factor(step, _checks.positive("gamma", gamma), problem.column_bound)
+    return _dense(problem, partial(plain.nl1_steps, factor=factor, gamma=gamma))
+
+
+def _plain_gk(problem: Problem, eps: float, step: Any = None, seed: Any = None) -> Solver:
+    order = None if problem.term is None else np.argsort(problem.term.dangling, kind="stable")
+    eta = learning_rate(step, eps / problem.unit)
+    steps = partial(plain.gk_steps, eta=eta, rng=generator(seed), order=order)
+    return _dense(problem, steps, np.inf)
+
+
+METHODS: dict[str, Callable[..., Solver]] = {
+    "sfw": lambda problem, eps: SFW(problem),
+    "nl1": lambda problem, eps, **options: NL1(problem, **options),
+    "gk": _gk,
+    "sfw-ns": lambda problem, eps: _dense(problem, plain.sfw_steps),
+    "nl1-ns": _plain_nl1,
+    "gk-ns": _plain_gk,
+    "pg": lambda problem, eps: _dense(problem, baselines.projected_gradient_steps),
+    "fgm": lambda problem, eps: _dense(problem, baselines.similar_triangles_steps),
+}
+
+
+def start(method: str, problem: Problem, eps: float, **options: Any) -> Solver:
+    """Set a method up, and compile it if need be, without taking a step."""
+    make = METHODS[_checks.one_of("method", method, METHODS)]
+    return make(problem, _checks.positive("eps", eps), **options)
+
+
+def finish(solver: Solver, eps: float, controls: Controls) -> Result:
+    """Drive a solver until its residual, in its own norm, is at most `eps`."""
+    problem = solver.problem
+    return drive(solver, partial(problem.judge, norm=solver.norm), eps, controls, problem.labels)
+
+
+def run(
+    method: str, problem: Problem, eps: float, controls: Controls | None = None, **options: Any
+) -> Result:
+    """Solve a problem with the method of this name."""
+    if problem.shape[1] == 0:
+        return Result(np.zeros(0), 0.0, 0, True, "converged", "There are no nodes.", 0.0, 0, 0.0)
+    return finish(start(method, problem, eps, **options), eps, controls or Controls())

@@ -1,0 +1,190 @@
+"""The equation Ax = 0 over the simplex, with A held as a sparse matrix plus a rank-one term.
+
+PageRank with damping α and teleport vector v has ``A = M + v wᵀ``, where ``M = αPᵀ − I`` and
+w_j is the chance of teleporting from node j. A system Bx = b has the same form, with M = B,
+v = −b and w all ones. Either way w takes at most two values, which is what keeps steps sparse.
+"""
+
+import math
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+import scipy.sparse as sp
+from numpy.typing import NDArray
+
+from .. import _checks
+from .._jit import kernel
+from .._types import Vector
+from ..graphs.graph import Labels, as_graph, as_matrix
+from ..structures.sparse import Lines, Matrix, from_columns, multiply, span
+from .driver import Method, Verdict
+from .result import Status
+from .teleport import teleport_vector
+
+
+class RankOne(NamedTuple):
+    """The term v wᵀ. Columns fall into two classes, 0 and 1, and w is constant on each."""
+
+    v: Vector
+    w: Vector  # by class
+    dangling: NDArray[np.bool_]  # whether each column is in class 1; its column of B is empty
+    common: Vector  # Mᵀv is `common`, by class, plus `rest`, which is as sparse as v allows
+    rest: Vector
+
+    def weights(self) -> Vector:
+        """w, by column."""
+        return np.where(self.dangling, self.w[1], self.w[0])
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """What every method is given. Make one with `pagerank_problem` or `linear_problem`."""
+
+    matrix: Matrix
+    term: RankOne | None
+    labels: Labels | None = None
+    solvable: bool | None = True  # whether a solution lies in the simplex; None if unknown
+    contraction: float = 1.0  # the factor by which the chain shrinks differences in ℓ₁
+    unit: float = 1.0  # the user's residuals are this many times ours
+    column_bound: float = 2.0  # L ≥ ‖a_j‖₂² for all j; every |A_ij| is at most 1
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return self.matrix.rows.indptr.size - 1, self.matrix.columns.indptr.size - 1
+
+    @property
+    def size(self) -> int:
+        """The work of one product with A."""
+        return self.matrix.columns.indices.size + max(self.shape)
+
+    def apply(self, x: Vector) -> Vector:
+        """Ax."""
+        product = multiply(self.matrix, x)
+        if self.term is not None:
+            product += (self.term.weights() @ x) * self.term.v
+        return product
+
+    def apply_transposed(self, y: Vector) -> Vector:
+        """Aᵀy."""
+        product = multiply(self.matrix, y, transposed=True)
+        if self.term is not None:
+            product += (self.term.v @ y) * self.term.weights()
+        return product
+
+    def judge(self, x: Vector, norm: float) -> Verdict:
+        """The residual of x in this norm, and the bound ‖x − x*‖₁ ≤ ‖Ax‖₁/(1 − α)."""
+        residual = np.abs(self.apply(x))
+        bound = math.inf
+        if self.contraction < 1:
+            # Each entry of Ax is a sum, with one rounding for each term and each weight.
+            terms = (np.diff(lines.indptr).max() for lines in self.matrix[:2])
+            rounding = 2.0**-52 * (float(sum(terms)) + 64)
+            bound = float(residual.sum() + rounding) / (1 - self.contraction)
+        size = residual.max() if norm == math.inf else np.linalg.norm(residual, norm)
+        return Verdict(self.unit * float(size), bound)
+
+    def lower_bound(self, x: Vector) -> float:
+        """No point x' of the simplex has a smaller ‖Ax'‖₂, as ‖r‖‖Ax'‖ ≥ rᵀAx' for r = Ax."""
+        r = self.apply(x)
+        return float(self.apply_transposed(r).min() / np.linalg.norm(r)) if r.any() else 0.0
+
+
+class Solver(Method):
+    """A method at work on a `Problem`."""
+
+    norm = 2.0  # in which it measures the residual
+
+    def __init__(self, problem: Problem) -> None:
+        self.problem = problem
+
+    def dead_end(self, eps: float) -> tuple[Status, str] | None:
+        if self.problem.solvable is False:
+            return "no_solution", (
+                'there is no solution, since with dangling="drop" the mass drains away through '
+                "dangling nodes and no closed class keeps it"
+            )
+        return None
+
+
+def pagerank_problem(
+    graph: Any, damping: float = 1.0, personalization: Any = None, dangling: str = "teleport"
+) -> Problem:
+    """The equation of the stationary distribution; with the defaults, the undamped one."""
+    damping = _checks.fraction("damping", damping)
+    drop = _checks.one_of("dangling", dangling, ("teleport", "drop")) == "drop"
+    graph = as_graph(graph)
+    v = teleport_vector(graph, personalization)
+    degrees = np.diff(graph.indptr)
+    is_dangling = degrees == 0
+    weighted = graph.weights is not None
+    values = damping * graph.probabilities() if weighted else damping / np.maximum(degrees, 1)
+    del degrees
+    matrix = from_columns(graph.indptr, graph.indices, graph.n, values, weighted, 1.0)
+
+    leaks = bool(is_dangling.any())
+    term, solvable = None, True
+    if graph.n and (damping < 1 or (leaks and not drop)):
+        v = np.full(graph.n, 1 / graph.n) if v is None else v
+        usual = commonest(v)  # the uniform part of v meets the column sums of M: α − 1 and −1
+        w = np.array([1 - damping, 1 - damping if drop else 1.0])
+        rest = multiply(matrix, v - usual, transposed=True)
+        term = RankOne(v, w, is_dangling, usual * np.array([damping - 1, -1.0]), rest)
+    if drop and leaks and damping > 0:
+        drained = _upstream(matrix.rows, is_dangling)
+        solvable = not (drained.all() if term is None else drained[term.v > 0].any())
+    return Problem(matrix, term, graph.labels, solvable, damping if solvable else 1.0)
+
+
+def linear_problem(A: Any, b: Any) -> Problem:
+    """Ax = b, which on the simplex is (A − b eᵀ)x = 0, scaled to entries of at most 1."""
+    columns = sp.csc_array(as_matrix(A, "A"), dtype=np.float64, copy=True)
+    columns.sum_duplicates()
+    m, n = columns.shape
+    if not (0 < m < 2**31 and 0 < n < 2**31):
+        raise ValueError(f"A must have from 1 to 2³¹ − 1 rows and columns, not the shape {m, n}")
+    b = np.asarray(b)
+    if b.shape != (m,) or b.dtype.kind not in "biuf":
+        raise ValueError(f"b must hold {m} real numbers, one a row of A, not {b.dtype} {b.shape}")
+    b = b.astype(np.float64)
+    for name, entries in ("A", columns.data), ("b", b):
+        if not np.isfinite(entries).all():
+            raise ValueError(f"{name} has a non-finite entry, {entries[~np.isfinite(entries)][0]}")
+    unit = float(np.abs(columns.data).max(initial=0)) + float(np.abs(b).max()) or 1.0
+    if unit == math.inf:
+        raise ValueError("A and b are too large to subtract in double precision: scale them down")
+    columns.data /= unit
+    v = -b / unit
+    arrays = columns.indptr.astype(np.int64), columns.indices.astype(np.uint32)
+    matrix = from_columns(*arrays, m, columns.data, True, 0.0)
+    u = columns.T @ v
+    usual = commonest(u)
+    term = RankOne(v, np.ones(2), np.zeros(n, bool), np.full(2, usual), u - usual)
+    longest = float(np.max(columns.power(2).sum(axis=0) + 2 * u + v @ v))
+    return Problem(matrix, term, solvable=None, unit=unit, column_bound=max(longest, 1e-300))
+
+
+def commonest(values: Vector) -> float:
+    """The value that more than half the entries have, if there is one: it is their median."""
+    return float(np.partition(values, values.size // 2)[values.size // 2])
+
+
+@kernel
+def _upstream(rows: Lines, ends: NDArray[np.bool_]) -> NDArray[np.bool_]:
+    """Which nodes have a path to one of `ends`: a search along the in-links."""
+    found = ends.copy()
+    queue = np.empty(ends.size, np.uint32)
+    size = 0
+    for node in range(ends.size):
+        queue[size] = node
+        size += ends[node]
+    done = 0
+    while done < size:
+        for p in range(*span(rows, queue[done])):
+            source = rows.indices[p]
+            if not found[source]:
+                found[source] = True
+                queue[size] = source
+                size += 1
+        done += 1
+    return found
