@@ -14,6 +14,8 @@ from ..graphs.graph import as_graph
 from .style import GREY, INK, PALETTE, literal
 
 MAX_NODES = 60
+_ANGLES = np.radians([270, 90, 225, 315, 135, 45, 180, 0])
+_SIDES = np.column_stack([np.cos(_ANGLES), np.sin(_ANGLES)])  # where a score may go, best first
 
 
 def draw_graph(
@@ -25,7 +27,7 @@ def draw_graph(
     highlight: Collection[int] = (),
     score_format: str | None = ".2f",
 ) -> None:
-    """Draw a graph of a few nodes. A disc's area grows with its score, printed beneath it.
+    """Draw a graph of a few nodes. A disc's area grows with its score, printed beside it.
 
     `positions` has a row (x, y) for each node; the default is a circle. The nodes whose numbers
     are in `highlight` get another colour and a heavier outline.
@@ -43,13 +45,18 @@ def draw_graph(
     radii = np.sqrt(10**2 + 28**2 * np.clip(mass, 0, 1))  # in points
 
     links = set(zip(*graph.adjacency().nonzero(), strict=True))
+    taken: list[list[Vector]] = [[] for _ in range(n)]  # the directions in use at each node
     for i, j in sorted(links):
-        if i == j:
-            _loop(ax, points[i], radii[i], 1 if points[i, 0] >= points[:, 0].mean() else -1)
-        else:
+        if i != j:
             bend = 0.18 if (j, i) in links else 0.0
             ends = {"shrinkA": radii[i], "shrinkB": radii[j] + 1}
             _arrow(ax, points[i], points[j], connectionstyle=f"arc3,rad={bend}", **ends)
+            taken[i].append(points[j] - points[i])
+            taken[j].append(points[i] - points[j])
+    for i in range(n):
+        if (i, i) in links:
+            taken[i].append(_free_side(taken[i], _SIDES[::-1]))
+            _loop(ax, points[i], (radii[i] + 4) * taken[i][-1])
 
     marked = np.isin(np.arange(n), list(highlight))
     ax.scatter(
@@ -62,16 +69,17 @@ def draw_graph(
         zorder=3,
         clip_on=False,
     )
-    for name, point, radius, score in zip(graph.nodes, points, radii, mass, strict=True):
-        ax.text(point[0], point[1], literal(name), ha="center", va="center_baseline", color=INK)
+    for i, name in enumerate(graph.nodes):
+        x, y = points[i]
+        ax.text(x, y, literal(name), ha="center", va="center_baseline", color=INK)
         if scores is not None and score_format is not None:
             ax.annotate(
-                format(score, score_format),
-                point,
-                xytext=(0, -radius - 3),
+                format(mass[i], score_format),
+                (x, y),
+                xytext=tuple(_free_side(taken[i], _SIDES) * (radii[i] + np.array([16, 9]))),
                 textcoords="offset points",
                 ha="center",
-                va="top",
+                va="center_baseline",
                 fontsize=10,
                 bbox={"facecolor": "white", "edgecolor": "none", "pad": 0.6, "alpha": 0.85},
             ).set_in_layout(False)
@@ -87,8 +95,16 @@ def _arrow(ax: Axes, start: Any, end: Any, **options: Any) -> None:
     ax.add_artist(FancyArrowPatch(start, end, clip_on=False, in_layout=False, **style, **options))
 
 
-def _loop(ax: Axes, point: Vector, radius: float, side: int) -> None:
-    inches = side * (radius + 4) / 72
-    beside = ax.transData + ScaledTranslation(inches, 0, ax.figure.dpi_scale_trans)
+def _free_side(taken: list[Vector], sides: Vector) -> Vector:
+    """The first side that is well clear of the directions taken, or else the clearest."""
+    directions = np.reshape(taken, (-1, 2))
+    lengths = np.maximum(np.linalg.norm(directions, axis=1), np.finfo(float).tiny)
+    nearest = np.max(sides @ directions.T / lengths, axis=1, initial=0.4)  # a cosine
+    return sides[np.argmin(nearest.round(6))]
+
+
+def _loop(ax: Axes, point: Vector, offset: Vector) -> None:
+    x, y = offset / 72  # from points to inches
+    beside = ax.transData + ScaledTranslation(x, y, ax.figure.dpi_scale_trans)
     ring: Any = {"marker": "o", "markersize": 16, "fillstyle": "none", "markeredgewidth": 1.1}
     ax.plot(point[0], point[1], color=GREY, transform=beside, clip_on=False, **ring)
