@@ -1,9 +1,11 @@
 """From lines to fields. Arrow splits them, a block at a time. Each row keeps its line number."""
 
 import re
-from collections.abc import Iterator
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
 from functools import cache
-from typing import NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 import pyarrow as pa
@@ -14,6 +16,8 @@ from ..._types import Integers
 from .decode import too_long
 from .limits import MAX_LINE
 from .reading import GraphFileError
+
+T = TypeVar("T")
 
 _QUOTED = r'"(?:[^"]|"")*"'
 _REMARK = r'^((?:[^"]|"[^"]*")*?)\s+#(?:\s.*)?$'
@@ -68,19 +72,40 @@ def blocks(
 
     A comment whose marker is followed by a space is not reported: it cannot be taken for a row.
     """
-    start, number = 0, 1
-    while start < len(text):
-        stop = text.rfind(b"\n", start, start + MAX_LINE) + 1
-        if stop == 0:
-            raise too_long(number)
-        block = text[start:stop]
+
+    def parse(span: tuple[slice, int]) -> tuple[Rows, Rows]:
+        block, number = text[span[0]], span[1]
         ends = np.flatnonzero(np.frombuffer(block, np.uint8) == ord("\n")) + 1
         offsets = np.append(0, ends).astype(np.int32)
         lines = pa.StringArray.from_buffers(ends.size, pa.py_buffer(offsets), pa.py_buffer(block))
         numbers = np.arange(number, number + ends.size)
         skipped = min(max(first_line - number, 0), ends.size)
-        yield _parse(lines[skipped:], numbers[skipped:], block, delimiter, markers)
-        start, number = stop, number + ends.size
+        return _parse(lines[skipped:], numbers[skipped:], block, delimiter, markers)
+
+    return in_threads(parse, _spans(text))
+
+
+def in_threads(function: Callable[[Any], T], items: Iterable[Any]) -> Iterator[T]:
+    """`map`, with a few items in hand at once. Arrow and NumPy release the interpreter's lock."""
+    workers = min(pa.cpu_count(), 4)
+    with ThreadPoolExecutor(workers) as pool:
+        pending: deque[Future[T]] = deque()
+        for item in items:
+            pending.append(pool.submit(function, item))
+            if len(pending) > workers:
+                yield pending.popleft().result()
+        yield from (future.result() for future in pending)
+
+
+def _spans(text: bytes) -> Iterator[tuple[slice, int]]:
+    """Blocks of whole lines, each with the number of its first line."""
+    start, number = 0, 1
+    while start < len(text):
+        stop = text.rfind(b"\n", start, start + MAX_LINE) + 1
+        if stop == 0:
+            raise too_long(number)
+        yield slice(start, stop), number
+        start, number = stop, number + text.count(b"\n", start, stop)
 
 
 def _parse(

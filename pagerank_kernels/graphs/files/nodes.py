@@ -8,7 +8,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from ..._types import Integers
-from .fields import flags
+from .fields import flags, in_threads
 from .reading import GraphFileError, Reading, shown
 
 _PLAIN = r"^(0|-?[1-9]\d{0,99})$"  # an integer that prints as it was written
@@ -39,16 +39,20 @@ def number_nodes(ends: pa.ChunkedArray, lines: Integers, reading: Reading) -> tu
 
 def _plain_integers(ends: pa.ChunkedArray) -> Integers | None:
     """The labels as 64-bit integers, unless that would change one, as it would 007."""
-    ids, start = np.empty(len(ends), np.int64), 0
-    for chunk in ends.chunks:
+
+    def convert(chunk: pa.Array) -> Integers | None:
         try:
             values = chunk.cast(pa.int64())
         except pa.ArrowInvalid:
             return None
-        if not values.cast(pa.string()).equals(chunk):
+        return values.to_numpy() if values.cast(pa.string()).equals(chunk) else None
+
+    ids, start = np.empty(len(ends), np.int64), 0
+    for part in in_threads(convert, ends.chunks):
+        if part is None:
             return None
-        ids[start : start + len(chunk)] = values.to_numpy()
-        start += len(chunk)
+        ids[start : start + part.size] = part
+        start += part.size
     return ids
 
 

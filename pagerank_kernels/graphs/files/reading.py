@@ -19,7 +19,7 @@ class Finding(Exception):
 
     def describe(self, spell: Callable[[str, Any], str]) -> str:
         """The message, with each option spelled by `spell(name, value)`."""
-        place = ", ".join(filter(None, [self.path, self.line and f"line {self.line}"]))
+        place = self.path + (f", line {self.line}" if self.line else "")
         advice = " or ".join(spell(*fix) for fix in self.fixes)
         return f"{place}: {self.cause}" + (f" (to settle it, pass {advice})" if advice else "")
 

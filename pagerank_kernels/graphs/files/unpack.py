@@ -40,8 +40,9 @@ DAMAGE = (
 def unpack(path: str | os.PathLike[str]) -> bytes:
     """The contents of a file, without the compression and archives around them."""
     with open(path, "rb") as stream:
-        check_size(size=os.fstat(stream.fileno()).st_size)
-        data = _drain(stream)
+        size = os.fstat(stream.fileno()).st_size
+        check_size(size=size)
+        data = stream.read() if size else _drain(stream)  # a pipe does not know its size
     for _ in range(_LAYERS + 1):
         try:
             inner = _peel(data)
