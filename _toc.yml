@@ -2,16 +2,16 @@ format: jb-book
 root: chapters/index
 parts:
   # Remove the comment signs from a part and a page when the page exists.
-  # - caption: Start
-  #   chapters:
-  #     - file: chapters/quickstart
+  - caption: Start
+    chapters:
+      - file: chapters/quickstart
 
-  # - caption: The problem
-  #   numbered: 2
-  #   chapters:
-  #     - file: chapters/problem/surfer
-  #     - file: chapters/problem/optimisation
-  #     - file: chapters/problem/spectral-gap
+  - caption: The problem
+    numbered: 2
+    chapters:
+      - file: chapters/problem/surfer
+      - file: chapters/problem/optimisation
+      - file: chapters/problem/spectral-gap
 
   # - caption: The methods
   #   numbered: 2
