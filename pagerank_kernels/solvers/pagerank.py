@@ -15,14 +15,16 @@ from .certificate import certify, residual_needed
 from .chain import make_chain
 from .driver import Controls, Method, drive
 from .gauss_seidel import GaussSeidel
+from .methods import start
 from .power import Power
+from .problem import pagerank_problem
 from .push import Push
 from .result import Result
 from .teleport import teleport_vector
 from .undamped import unique_undamped
 from .watchdog import LARGE, Watchdog
 
-METHODS = ("auto", "power", "gauss-seidel", "push")
+METHODS = ("auto", "power", "gauss-seidel", "push", "nl1", "sfw", "gk")
 
 
 def pagerank(
@@ -99,21 +101,28 @@ def _rank(
     graph: Graph, damping: float, v: Vector | None, eps: float, name: str, controls: Controls
 ) -> Result:
     chain = make_chain(graph, damping, v)
-    judge = partial(certify, chain)
     insist = controls.max_iter is not None or controls.time_limit is not None
-    allowance = math.inf if insist else max(1.0, chain.entries / LARGE)
-    if damping == 1:
-        walk, jump = unique_undamped(graph, v)
-        chain = make_chain(walk, damping, jump)
-    else:
-        walk = graph
-    method: Method
-    if name == "power":
-        method = Power(chain)
-    elif name == "push":
-        method = Push(chain)
-    else:
-        method = GaussSeidel(chain, strong_components(walk), name == "auto", insist)
-        allowance = math.inf  # its residual falls by fits and starts, so it counts its own sweeps
+    method = start_ranking(name, graph, chain, eps, insist)
+    # The residual of Gauss–Seidel falls by fits and starts, so that it counts its own sweeps.
+    unwatched = insist or isinstance(method, GaussSeidel)
+    allowance = math.inf if unwatched else max(1.0, chain.entries / LARGE)
+    judge = partial(certify, chain)
     watched = Watchdog(method, judge, allowance, sublinear=name in ("sfw", "gk"))
     return drive(watched, judge, eps, controls, graph.labels)
+
+
+def start_ranking(name: str, graph: Graph, chain: Chain, eps: float, insist: bool) -> Method:
+    """Set a method up, without taking a step, to bring ‖Ax‖₁ down to `eps`."""
+    walk, v = graph, chain.teleport
+    if chain.damping == 1:
+        walk, jump = unique_undamped(graph, v)
+        chain = make_chain(walk, 1.0, jump)
+    if name in ("nl1", "sfw"):
+        return start(name, pagerank_problem(graph, chain.damping, v), eps)
+    if name == "gk":  # with the learning rate for a smaller eps, it would not leave its start
+        return start(name, pagerank_problem(graph, chain.damping, v), max(eps, 1e-4), seed=0)
+    if name == "power":
+        return Power(chain)
+    if name == "push":
+        return Push(chain)
+    return GaussSeidel(chain, strong_components(walk), name == "auto", insist)

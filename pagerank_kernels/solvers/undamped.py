@@ -7,7 +7,7 @@ from ..graphs.components import closed_components, strong_components
 from ..graphs.graph import Graph
 
 
-def unique_undamped(graph: Graph, teleport: Vector | None) -> tuple[Graph, Vector | None]:
+def unique_undamped(graph: Graph, teleport: Vector) -> tuple[Graph, Vector]:
     """An equivalent graph and teleport vector, with which the surfer jumps sooner or later.
 
     If a closed class of nodes holds the surfer, the links of one of them become the teleport
@@ -20,7 +20,7 @@ def unique_undamped(graph: Graph, teleport: Vector | None) -> tuple[Graph, Vecto
     members = np.flatnonzero(components.of_nodes() == closed[0])
     if closed.size > 1:
         raise _not_unique(graph, members[0], components.nodes[components.starts[closed[1]]])
-    if teleport is not None:
+    if not teleport[members[0]]:
         from scipy.sparse.csgraph import dijkstra  # slow to import
 
         sources = np.flatnonzero(teleport)

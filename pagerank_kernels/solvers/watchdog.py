@@ -7,6 +7,7 @@ from time import thread_time
 from .._types import Vector
 from .certificate import ROUNDING, UNIT
 from .driver import Method, Verdict
+from .proxy import Proxy
 from .result import Status
 
 TRIAL = 2.0  # seconds of processor time that every run gets
@@ -14,7 +15,7 @@ LIMIT = 60.0  # a run that is forecast to need more stops
 LARGE = 3e7  # both grow in proportion for a matrix with more entries than this
 
 
-class Watchdog(Method):
+class Watchdog(Proxy):
     """Runs `method`, and forecasts its finish each time the processor time has doubled.
 
     The forecast extends the recent fall of the residual, as a power of time if `sublinear` and
@@ -25,28 +26,20 @@ class Watchdog(Method):
     def __init__(
         self, method: Method, judge: Callable[[Vector], Verdict], allowance: float, sublinear: bool
     ) -> None:
-        self.method, self.judge, self.sublinear = method, judge, sublinear
+        super().__init__(method)
+        self.judge, self.sublinear = judge, sublinear
         self.trial, self.limit = allowance * TRIAL, allowance * LIMIT
         self.seconds, self.due = 0.0, self.trial / 4
         self.checks: list[tuple[float, float]] = []  # seconds and residual
-        self.refreshed = False
 
     def advance(self, until: int, target: float) -> None:
         start = thread_time()
-        self.method.advance(until, max(target, UNIT))
+        super().advance(until, max(target, UNIT))
         self.seconds += thread_time() - start
-        self.nit, self.work = self.method.nit, self.method.work
 
     def estimate(self) -> float:
         estimate = self.method.estimate()
         return 0.0 if estimate <= UNIT else estimate
-
-    def point(self) -> Vector:
-        return self.method.point()
-
-    def refresh(self) -> None:
-        self.method.refresh()
-        self.refreshed = True
 
     def dead_end(self, eps: float) -> tuple[Status, str] | None:
         if eps < ROUNDING and self.refreshed and self.estimate() == 0:

@@ -1,0 +1,51 @@
+"""Run a method on the graph with its hubs split, and judge the answer on the original graph."""
+
+from functools import partial
+from typing import Any
+
+from .._types import Vector
+from ..graphs.graph import as_graph
+from ..graphs.hubs import map_back, split_hubs, with_jump_node
+from .driver import Controls, drive
+from .methods import run, start
+from .problem import Solver, pagerank_problem
+from .proxy import Proxy
+from .result import Result
+from .teleport import teleport_vector
+
+
+class _MappedBack(Proxy):
+    def __init__(self, solver: Solver, n: int) -> None:
+        super().__init__(solver)
+        self.n = n
+
+    def point(self) -> Vector:
+        return map_back(super().point(), self.n)
+
+
+def run_split(
+    method: str,
+    graph: Any,
+    d: int,
+    eps: float,
+    controls: Controls | None = None,
+    *,
+    damping: float = 1.0,
+    personalization: Any = None,
+    dangling: str = "teleport",
+    **options: Any,
+) -> Result:
+    """Run "sfw", "nl1" or "gk" on a chain of degrees at most d, until ‖Ax‖ ≤ eps on `graph`.
+
+    Steps, work and the trace, except for its last residual, are those of the split chain.
+    """
+    graph = as_graph(graph)
+    original = pagerank_problem(graph, damping, personalization, dangling)
+    if graph.n == 0 or original.solvable is False:
+        return run(method, original, eps, controls, **options)
+    walk = graph
+    if original.term is not None:
+        walk = with_jump_node(graph, damping, teleport_vector(graph, personalization))
+    solver = start(method, pagerank_problem(split_hubs(walk, d), dangling="drop"), eps, **options)
+    judge = partial(original.judge, norm=solver.norm)
+    return drive(_MappedBack(solver, graph.n), judge, eps, controls or Controls(), graph.labels)
