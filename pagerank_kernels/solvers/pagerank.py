@@ -12,7 +12,7 @@ from .._types import Vector
 from ..graphs.components import strong_components
 from ..graphs.graph import Graph, as_graph
 from .certificate import certify, residual_needed
-from .chain import make_chain
+from .chain import Chain, make_chain
 from .driver import Controls, Method, drive
 from .gauss_seidel import GaussSeidel
 from .methods import start
