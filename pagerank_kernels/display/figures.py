@@ -6,12 +6,15 @@ import io
 
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from matplotlib.mathtext import MathTextParser
+from matplotlib.ticker import LogLocator, NullLocator
 from PIL import Image
 
 from .markup import Output, captioned
 
 _DOTS_PER_INCH = 160
 _CSS_PIXELS_PER_INCH = 105
+_FORMULAE = MathTextParser("path")  # shared, so that a slider's frames parse each formula once
 
 
 def figure(fig: Figure, *, caption: str, alt: str, label: str | None = None) -> Output:
@@ -46,6 +49,8 @@ def data_address(fig: Figure) -> str:
         raise ValueError(f"expected a Matplotlib figure, not {type(fig).__name__}")
     fig.set_dpi(_DOTS_PER_INCH)
     canvas = FigureCanvasAgg(fig)
+    canvas.get_renderer().mathtext_parser = _FORMULAE
+    _thin_ticks(fig)
     canvas.draw()
     picture = Image.frombuffer("RGBA", canvas.get_width_height(), bytes(canvas.buffer_rgba()))
     picture = picture.convert("RGB")
@@ -59,3 +64,12 @@ def data_address(fig: Figure) -> str:
     stream = io.BytesIO()
     palette.save(stream, "WEBP", lossless=True, quality=50, method=2)
     return "data:image/webp;base64," + base64.b64encode(stream.getvalue()).decode()
+
+
+def _thin_ticks(fig: Figure) -> None:
+    """Over three decades or more, minor ticks are clutter, and take most of the drawing time."""
+    for axis in (axis for ax in fig.axes for axis in (ax.xaxis, ax.yaxis)):
+        if isinstance(axis.get_minor_locator(), LogLocator):
+            low, high = sorted(axis.get_view_interval())
+            if high >= 1000 * low:
+                axis.set_minor_locator(NullLocator())
