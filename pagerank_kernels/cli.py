@@ -25,6 +25,7 @@ from .graphs.catalogue import CATALOGUE, cache_folder, locate
 from .graphs.files.reading import Finding
 from .graphs.graph import Graph
 from .graphs.named import fetch, verify
+from .solvers.pagerank import METHODS
 from .solvers.result import ConvergenceWarning, Result, rounded_up
 
 PROGRAM = "pagerank-kernels"
@@ -105,9 +106,10 @@ def _add_rank(commands: Any) -> None:
         metavar="NODE[=WEIGHT]",
         help="teleport to this node only; repeat it for several",
     )
-    add("--method", default="auto", help="a method of pagerank() (default: auto)")
+    add("--method", default="auto", help=f"{', '.join(METHODS)} (default: auto)")
     add("--tol", type=float, default=1e-10, help="the L1 error to allow (default: 1e-10)")
     add("--time-limit", type=float, metavar="SECONDS", help="stop the solver after this long")
+    add("--progress", action="store_true", help="show the solver's progress")
     add("--output", metavar="CSV", help="write the score of every node to this file")
     add("--exact-labels", action="store_true", help="do not guard its labels against spreadsheets")
     reading = parser.add_argument_group("reading the file", argument_default=argparse.SUPPRESS)
@@ -141,7 +143,9 @@ def _rank(arguments: argparse.Namespace) -> int:
         graph = _open_graph(arguments)
         teleport = _personalization(graph, arguments.personalize)
         with warnings.catch_warnings(action="ignore", category=ConvergenceWarning):
-            ranks = pagerank(graph, personalization=teleport, **options)
+            ranks = pagerank(
+                graph, personalization=teleport, progress=arguments.progress, **options
+            )
         if stream and (n := write_scores(stream, ranks.top(graph.n), exact=arguments.exact_labels)):
             cause = f"{n:,} of the labels in {output} begin with ' to stay text in a spreadsheet"
             _say("warning", f"{cause} (--exact-labels leaves them as they are)")

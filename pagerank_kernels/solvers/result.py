@@ -85,17 +85,16 @@ class Result:
         """The ten best nodes as a table. The classes keep MathJax away from a label's dollars."""
         best = self.top()
         rows = "".join(
-            f'<tr><td>{place}</td><td style="text-align:left">'
-            f"<code>{escape(str(label))}</code></td><td>{score:#.6g}</td></tr>"
+            _html_row("td", place, f"<code>{escape(str(label))}</code>", f"{score:#.6g}")
             for place, (label, score) in enumerate(best, 1)
         )
-        summary = f"The top {len(best)} of {self.x.size:,} nodes. {self.message}"
-        if np.isfinite(self.error_bound):
-            summary += f" The ℓ₁ error is at most {rounded_up(self.error_bound)}."
+        verdict = self.message
+        if self.success and np.isfinite(self.error_bound):
+            verdict = f"The ℓ₁ error is at most {rounded_up(self.error_bound)}."
         return (
-            '<div class="tex2jax_ignore mathjax_ignore"><table class="dataframe"><thead><tr>'
-            '<th>rank</th><th style="text-align:left">node</th><th>score</th></tr></thead>'
-            f"<tbody>{rows}</tbody></table><p>{escape(summary)}</p></div>"
+            '<div class="tex2jax_ignore mathjax_ignore"><table class="dataframe" style="margin:0">'
+            f"<thead>{_html_row('th', 'rank', 'node', 'score')}</thead><tbody>{rows}</tbody>"
+            f"</table><p>The top {len(best)} of {self.x.size:,} nodes. {escape(verdict)}</p></div>"
         )
 
     def _scores(self, nodes: Integers) -> list[tuple[Any, float]]:
@@ -106,6 +105,11 @@ class Result:
         else:
             labels = [self.labels[i] for i in nodes]
         return list(zip(labels, self.x[nodes].tolist(), strict=True))
+
+
+def _html_row(tag: str, *cells: object) -> str:
+    style = "text-align:left;padding:0.2em 0.8em"
+    return "<tr>" + "".join(f'<{tag} style="{style}">{cell}</{tag}>' for cell in cells) + "</tr>"
 
 
 def rounded_up(bound: float) -> str:
