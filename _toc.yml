@@ -40,14 +40,14 @@ parts:
   #     - file: chapters/study/web
   #     - file: chapters/study/scorecard
 
-  # - caption: In practice
-  #   numbered: 2
-  #   chapters:
+  - caption: In practice
+    numbered: 2
+    chapters:
   #     - file: chapters/practice/small-residual
 
   #     - file: chapters/practice/which-method
 
-  #     - file: chapters/practice/own-graph
+      - file: chapters/practice/own-graph
 
   # - caption: Classroom
   #   chapters:
@@ -64,9 +64,9 @@ parts:
 
       # - file: chapters/reference/api
 
-      # - file: chapters/reference/cli
+      - file: chapters/reference/cli
 
-      # - file: chapters/reference/formats
+      - file: chapters/reference/formats
 
       # - file: chapters/reference/benchmarks
 
