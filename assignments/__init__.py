@@ -1,0 +1,1 @@
+"""The classroom assignments, and the tools that release and mark them."""

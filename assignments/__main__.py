@@ -1,0 +1,48 @@
+"""``python -m assignments release`` and ``python -m assignments grade``."""
+
+import argparse
+import io
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+
+from pagerank_kernels import _checks
+
+from .runner import Limits
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    parser = argparse.ArgumentParser(prog="python -m assignments")
+    commands = parser.add_subparsers(dest="command", required=True)
+    release = commands.add_parser("release", help="write the students' notebooks")
+    release.add_argument("--seed", help="any text, which varies the instances")
+    grade = commands.add_parser("grade", help="run and mark the students' notebooks")
+    grade.add_argument("--submissions", type=Path, help="default: COURSE/submitted")
+    for limit, default in Limits()._asdict().items():
+        text = f"the limit for one cell (default: {default})"
+        grade.add_argument(f"--{limit}", type=float, default=float(default), help=text)
+    for command in release, grade:
+        command.add_argument("--course", type=Path, default="course", help="default: course")
+    options = parser.parse_args(argv)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # a console may lack a name's letters
+
+    from . import course  # nbgrader is slow to import
+
+    try:
+        if options.command == "release":
+            course.release(options.course, options.seed)
+        else:
+            limits = (_checks.positive(f"--{n}", getattr(options, n)) for n in Limits._fields)
+            course.grade(options.course, options.submissions, Limits(*limits))
+    except (OSError, ValueError) as error:
+        print(f"error: {error}", file=sys.stderr)
+        return 1
+    except KeyboardInterrupt:
+        print("Interrupted. The next run keeps what has been marked.", file=sys.stderr)
+        return 130
+    return 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())

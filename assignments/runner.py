@@ -1,0 +1,128 @@
+"""Run cells that may crash, hang or eat memory, such that each failure costs one cell.
+
+A compiled loop ignores interrupts, so the cells run in another process, which is watched and if
+need be killed. A new one then repeats the definitions and carries on after the fatal cell.
+"""
+
+import json
+import os
+import signal
+import subprocess
+import sys
+import time
+from contextlib import suppress
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Literal, NamedTuple
+
+import psutil
+
+_POLL = 0.05  # seconds
+_PATIENCE = 5  # a cell that only waits is stopped after this many times its processor allowance
+_START_UP = 600  # seconds
+_FATAL_EXTRAS = 3  # after so many, a student's own additional cells are left out
+
+
+class Limits(NamedTuple):
+    """The processor time of one cell, which a busy machine hardly alters, and the memory of all."""
+
+    seconds: float = 30
+    megabytes: float = 2000
+
+
+class Cell(NamedTuple):
+    source: str
+    kind: Literal["definition", "check", "extra"]
+
+
+def run_cells(cells: list[Cell], limits: Limits) -> list[str | None]:
+    """For each cell, what went wrong in it, or None."""
+    faults: dict[int, str | None] = {}
+    fatal: set[int] = set()
+    while len(faults) < len(cells):
+        if sum(cells[i].kind == "extra" for i in fatal) >= _FATAL_EXTRAS:
+            for i in (i for i, cell in enumerate(cells) if cell.kind == "extra"):
+                fatal.add(i)
+                faults.setdefault(i, "Left out, since other added cells had to be stopped.")
+        todo = [
+            i
+            for i, cell in enumerate(cells)
+            if i not in fatal and not (cell.kind == "check" and i in faults)
+        ]
+        finished, death = _attempt([cells[i].source for i in todo], limits)
+        faults.update(zip(todo, finished, strict=False))
+        if len(finished) < len(todo):
+            fatal.add(todo[len(finished)])
+            faults[todo[len(finished)]] = death
+    return [faults[i] for i in range(len(cells))]
+
+
+def _attempt(sources: list[str], limits: Limits) -> tuple[list[str | None], str]:
+    """The faults of the cells that finished, and why the next one did not."""
+    with TemporaryDirectory(prefix="marking-", ignore_cleanup_errors=True) as scratch:
+        job, log, folder = (Path(scratch, name) for name in ("cells.json", "log", "work"))
+        job.write_text(json.dumps(sources), encoding="utf-8")
+        log.touch()
+        folder.mkdir()
+        threads = {f"{name}_NUM_THREADS": "1" for name in ("OMP", "OPENBLAS", "MKL", "NUMBA")}
+        worker = psutil.Popen(
+            [sys.executable, "-P", Path(__file__).with_name("worker.py"), job, log],
+            cwd=folder,
+            env={**os.environ, **threads, "MPLBACKEND": "agg", "IPYTHONDIR": scratch},
+            stdin=subprocess.DEVNULL,
+            stdout=subprocess.DEVNULL,
+            stderr=subprocess.DEVNULL,
+            start_new_session=True,
+        )
+        family = {worker}
+        try:
+            death = _watch(worker, family, log, len(sources), limits)
+        finally:
+            for process in family:
+                with suppress(psutil.Error):
+                    process.kill()
+            if sys.platform != "win32":
+                with suppress(OSError):
+                    os.killpg(worker.pid, signal.SIGKILL)
+            worker.wait()
+        lines = _lines(log)
+    if not lines:
+        raise ChildProcessError(
+            "the marking process could not start: check that this Python can import "
+            "pagerank_kernels and IPython"
+        )
+    return lines[1:], death
+
+
+def _watch(
+    worker: psutil.Popen, family: set[psutil.Process], log: Path, cells: int, limits: Limits
+) -> str:
+    seen, began, used_before = 0, time.monotonic(), 0.0
+    while worker.poll() is None and (done := len(_lines(log))) <= cells:
+        used = memory = 0.0
+        with suppress(psutil.Error):
+            family.update(worker.children(recursive=True))
+        for process in family:
+            with suppress(psutil.Error):
+                used += sum(process.cpu_times()[:2])
+                memory += process.memory_info().rss
+        if done > seen:
+            seen, began, used_before = done, time.monotonic(), used
+        waited = time.monotonic() - began
+        if seen == 0:
+            if waited > _START_UP:
+                break
+        elif memory > limits.megabytes * 1e6:
+            return f"Stopped for using more than {limits.megabytes:,g} MB of memory."
+        elif used - used_before > limits.seconds or waited > _PATIENCE * limits.seconds:
+            return f"Stopped at the time limit of {limits.seconds:g} s. Does a loop never end?"
+        time.sleep(_POLL)
+    return "Python crashed. In compiled code, the usual cause is an index out of range."
+
+
+def _lines(log: Path) -> list[str | None]:
+    lines = []
+    with suppress(OSError, ValueError):
+        for line in log.read_bytes().split(b"\n")[:-1]:
+            lines.append(json.loads(line))
+    return lines

@@ -1,0 +1,109 @@
+"""A batch with awkward names and damaged files, through the command line."""
+
+import csv
+import json
+import shutil
+
+import nbformat
+import pytest
+
+from assignments import marking
+from assignments.__main__ import main
+from assignments.reports import page_name, write_feedback
+
+NAME = "6-replication"
+FORMULA = "=SUM(1,2) & Zoë"
+
+
+def rows(path):
+    with path.open(encoding="utf-8-sig", newline="") as stream:
+        return list(csv.DictReader(stream))
+
+
+@pytest.fixture(scope="module")
+def graded(tmp_path_factory, hand_in):
+    course = tmp_path_factory.mktemp("course")
+    assert main(["release", "--course", str(course), "--seed", "autumn"]) == 0
+    box = course / "submitted"
+    markup = ("A good question", "<script>alert(1)</script>")
+    text = hand_in(box / FORMULA / "week 4" / "mine.ipynb", NAME, markup).read_text("utf-8")
+    (box / "007.ipynb").write_text(text[: text.index("def verdict")], encoding="utf-8")
+    (box / "empty").mkdir()
+    for student, content in ("binary", b"\xff\x00PK"), ("odd", b'{"cells": [7, {"source": 1}]}'):
+        (box / f"{student}.ipynb").write_bytes(content)
+
+    path = hand_in(box / "edited.ipynb", NAME, ("x, y = x - x.mean(), y - y.mean()", "pass"))
+    notebook = nbformat.read(path, 4)
+    notebook.cells = [cell for cell in notebook.cells if cell.id != "growth-exponent"]
+    answer = next(cell for cell in notebook.cells if cell.id == "read-runs")
+    moved, answer.source = answer.source, ""
+    added = map(nbformat.v4.new_code_cell, ["import os; os._exit(1)", moved])
+    notebook.cells[notebook.cells.index(answer) : 0] = added
+    path.write_text(json.dumps(notebook), encoding="utf-8")
+
+    assert main(["grade", "--course", str(course)]) == 0
+    return course
+
+
+@pytest.fixture
+def course(graded, tmp_path, monkeypatch):
+    """A copy in which everything is marked, so that nothing may run again."""
+    monkeypatch.setattr(marking, "run_cells", None)
+    return shutil.copytree(graded, tmp_path / "course")
+
+
+def test_everyone_gets_the_marks_that_survive(course):
+    table = rows(course / "marks.csv")
+    assert {row["student"]: float(row["automatic"]) for row in table} == {
+        "'" + FORMULA: 12,
+        "'007": 7,
+        "edited": 9,
+        "binary": 0,
+        "odd": 0,
+        "empty": 0,
+    }
+    assert all(row["notes"] or FORMULA in row["student"] for row in table)
+    assert all((course / "feedback" / row["page"]).is_file() for row in table)
+
+
+def test_students_text_stays_text(course):
+    page = (course / "feedback" / page_name(FORMULA)).read_text(encoding="utf-8")
+    assert "&lt;script&gt;alert(1)" in page
+    assert "=SUM(1,2) &amp; Zoë" in page
+    name = "../<img src=x>"
+    write_feedback(course / "other", {name: []})
+    assert "<img src=x>" not in (course / "other" / page_name(name)).read_text(encoding="utf-8")
+    assert page_name("Ann") != page_name("ann")
+
+
+@pytest.mark.parametrize("delimiter", [",", ";"])
+def test_written_marks_reach_the_total_and_the_page(course, delimiter):
+    sheet = [row | {"mark": "3,5", "comment": "a < b"} for row in rows(course / "written.csv")]
+    with (course / "written.csv").open("w", encoding="utf-8", newline="") as stream:
+        writer = csv.DictWriter(stream, sheet[0], delimiter=delimiter)
+        writer.writeheader()
+        writer.writerows(sheet)
+    for _ in range(2):
+        assert main(["grade", "--course", str(course)]) == 0
+        (row,) = (row for row in rows(course / "marks.csv") if FORMULA in row["student"])
+        assert float(row["total"]) == 12 + 3 * 3.5
+    assert "a &lt; b" in (course / "feedback" / row["page"]).read_text(encoding="utf-8")
+
+
+def test_a_wrong_mark_is_refused_and_the_sheet_kept(course, capsys):
+    sheet = course / "written.csv"
+    sheet.write_bytes(text := sheet.read_bytes().replace(b'"4",""', b'"4","40"'))
+    assert main(["grade", "--course", str(course)]) == 1
+    assert "line 2: the mark must be from 0 to 4" in capsys.readouterr().err
+    assert sheet.read_bytes() == text
+
+
+def test_the_seed_cannot_change_under_submissions(course, capsys):
+    assert main(["release", "--course", str(course), "--seed", "spring"]) == 1
+    assert "another seed" in capsys.readouterr().err
+    assert (course / "seed.txt").read_text() == "autumn"
+
+
+def test_a_missing_folder_is_named(tmp_path, capsys):
+    assert main(["grade", "--course", str(tmp_path)]) == 1
+    assert "submitted" in capsys.readouterr().err

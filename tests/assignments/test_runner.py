@@ -1,0 +1,45 @@
+import psutil
+
+from assignments.runner import Cell, Limits, run_cells
+
+ENDLESS = """
+import numba
+
+@numba.njit("int64(int64)")
+def spin(k):
+    while k != 1:
+        k = k * 2 % 7
+    return k
+"""
+
+
+def test_a_fatal_cell_costs_only_itself(tmp_path):
+    checks = {
+        "spin(3)": "time limit",
+        "import time\nheld = []\nfor _ in range(50): held.append(b'x' * 20_000_000); time.sleep(0.02)": (
+            "memory"
+        ),
+        "import os; os._exit(3)": "crashed",
+        "raise SystemExit": "SystemExit",
+        "input()": "EOFError",
+        "def (": "SyntaxError",
+    }
+    cells = [Cell(ENDLESS, "definition"), *(Cell(source, "check") for source in checks)]
+    cells.append(Cell("%matplotlib inline\nassert spin(2) == 1", "check"))
+    first, *faults, last = run_cells(cells, Limits(seconds=4, megabytes=600))
+    assert (first, last) == (None, None)
+    for fault, cause in zip(faults, checks.values(), strict=True):
+        assert cause in fault
+    assert not [p for p in psutil.Process().children() if "worker.py" in " ".join(p.cmdline())]
+
+
+def test_the_solvers_are_switched_off_and_graphs_are_not():
+    allowed = "import pagerank_kernels.display, pagerank_kernels as pk; g = pk.load_graph('python-docs')"
+    refused = [
+        "pk.sfw(g)",
+        "from pagerank_kernels.solvers.plain import sfw_steps as mine; mine(g.transition())",
+        "from pagerank_kernels.structures import extrema; extrema.extremum_tree(5)",
+    ]
+    first, *faults = run_cells([Cell(source, "check") for source in (allowed, *refused)], Limits())
+    assert first is None
+    assert all("switched off" in fault for fault in faults)
