@@ -3,7 +3,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: book pdf lab test
+.PHONY: book pdf lab test assignments grade
 
 book: $(VENV)/.book
 	$(BIN)/jupyter-book build . -W --keep-going -n
@@ -18,11 +18,19 @@ lab: $(VENV)/.lab
 test: $(VENV)/.test
 	$(BIN)/python -m pytest
 
+COURSE ?= course
+
+assignments: $(VENV)/.classroom
+	$(BIN)/python -m assignments release --course "$(COURSE)" $(if $(SEED),--seed "$$SEED")
+
+grade: $(VENV)/.classroom
+	$(BIN)/python -m assignments grade --course "$(COURSE)" $(if $(SUBMISSIONS),--submissions "$(SUBMISSIONS)") $(OPTIONS)
+
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: try make PYTHON=python3.11")'
 	$(PYTHON) -m venv $(VENV)
 
 # An empty file records that the extra of that name is installed.
-$(VENV)/.book $(VENV)/.pdf $(VENV)/.lab $(VENV)/.test: $(VENV)/.%: pyproject.toml constraints.txt | $(BIN)/python
+$(VENV)/.book $(VENV)/.pdf $(VENV)/.lab $(VENV)/.test $(VENV)/.classroom: $(VENV)/.%: pyproject.toml constraints.txt | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt -e ".[$*]"
 	@touch $@

@@ -2,7 +2,7 @@ title: PageRank by Sparse Optimisation
 author: The pagerank-kernels contributors
 copyright: "2026"
 only_build_toc_files: true
-exclude_patterns: [_build, .venv, ".*", "**.ipynb_checkpoints"]
+exclude_patterns: [_build, .venv, assignments, course, ".*", "**.ipynb_checkpoints"]
 
 # Give the address of a public copy here, and each chapter gains a button that opens it on Binder.
 repository:
@@ -25,6 +25,7 @@ bibtex_bibfiles: [references.bib]
 sphinx:
   local_extensions:
     textbook: _ext
+    assignments.pages: .
   extra_extensions:
     - sphinx_proof
     - sphinx_exercise

@@ -49,10 +49,17 @@ parts:
 
       - file: chapters/practice/own-graph
 
-  # - caption: Classroom
-  #   chapters:
-  #     - file: chapters/classroom/assignments
-  #     - file: chapters/classroom/instructor
+  - caption: Classroom
+    chapters:
+      - file: chapters/classroom/assignments
+        sections:
+          - file: chapters/classroom/1-power
+          - file: chapters/classroom/2-heap
+          - file: chapters/classroom/3-nl1
+          - file: chapters/classroom/4-sfw
+          - file: chapters/classroom/5-gk
+          - file: chapters/classroom/6-replication
+      - file: chapters/classroom/instructor
 
   - caption: Reference
     chapters:

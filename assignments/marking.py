@@ -50,7 +50,9 @@ class Marked:
 def mark(path: Path, seed: str, limits: Limits, memory: Path | None = None) -> Marked:
     """Mark a file. Cells whose outcome is in the folder `memory` are not run again."""
     cells, damage = read_cells(path)
-    marked = Marked(legible(path.name), _recognise(path, cells, seed), notes=[damage] * bool(damage))
+    marked = Marked(
+        legible(path.name), _recognise(path, cells, seed), notes=[damage] * bool(damage)
+    )
     if not marked.assignment:
         marked.notes.append("The file is none of the assignments.")
         return marked

@@ -1,11 +1,16 @@
 """A Sphinx extension that fills each assignment's page from the student version of its source."""
 
+from __future__ import annotations
+
 import os
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import nbformat
-from sphinx.application import Sphinx
-from sphinx.util.typing import ExtensionMetadata
+
+if TYPE_CHECKING:
+    from sphinx.application import Sphinx
+    from sphinx.util.typing import ExtensionMetadata
 
 # The theme's own button would offer the page, which cannot be marked, in place of the notebook.
 _NO_BUTTON = "```{raw} html\n<style>.dropdown-download-buttons { display: none; }</style>\n```"

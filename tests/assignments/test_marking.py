@@ -23,7 +23,11 @@ MISTAKES = {
         [("p = self.position[i]", "p = self.order.index(i)")],
         "heap-cost follow-moves",
     ),
-    "column for row": ("2-heap", [("b in A.row(i)", "b in A.column(i)")], "move-values follow-moves"),
+    "column for row": (
+        "2-heap",
+        [("b in A.row(i)", "b in A.column(i)")],
+        "move-values follow-moves",
+    ),
     "uphill": (
         "3-nl1",
         [("high.top(), low.top()", "low.top(), high.top()")],
@@ -65,7 +69,11 @@ MISTAKES = {
         [('run["status"] == "converged"', 'run["iterations"]')],
         "paper-ratios",
     ),
-    "normal quantile": ("6-replication", [("stdtrit(len(x) - 2, 0.975)", "1.96")], "growth-exponent"),
+    "normal quantile": (
+        "6-replication",
+        [("stdtrit(len(x) - 2, 0.975)", "1.96")],
+        "growth-exponent",
+    ),
 }
 
 

@@ -11,14 +11,20 @@ def spin(k):
         k = k * 2 % 7
     return k
 """
+GREEDY = """
+import time
+
+held = []
+for _ in range(60):  # bounded, in case the limit should fail
+    held.append(b"x" * 20_000_000)
+    time.sleep(0.02)
+"""
 
 
-def test_a_fatal_cell_costs_only_itself(tmp_path):
+def test_a_fatal_cell_costs_only_itself():
     checks = {
         "spin(3)": "time limit",
-        "import time\nheld = []\nfor _ in range(50): held.append(b'x' * 20_000_000); time.sleep(0.02)": (
-            "memory"
-        ),
+        GREEDY: "memory",
         "import os; os._exit(3)": "crashed",
         "raise SystemExit": "SystemExit",
         "input()": "EOFError",
@@ -34,7 +40,9 @@ def test_a_fatal_cell_costs_only_itself(tmp_path):
 
 
 def test_the_solvers_are_switched_off_and_graphs_are_not():
-    allowed = "import pagerank_kernels.display, pagerank_kernels as pk; g = pk.load_graph('python-docs')"
+    allowed = (
+        "import pagerank_kernels.display, pagerank_kernels as pk; g = pk.load_graph('python-docs')"
+    )
     refused = [
         "pk.sfw(g)",
         "from pagerank_kernels.solvers.plain import sfw_steps as mine; mine(g.transition())",
