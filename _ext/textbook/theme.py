@@ -16,6 +16,7 @@ _MATHJAX = {
 def _set_options(app: Sphinx, config: Config) -> None:
     config.mathjax_path = "mathjax/startup.js"
     config.mathjax3_config = {**(config.mathjax3_config or {}), **_MATHJAX}
+    config.html_context["default_mode"] = "auto"  # light or dark, as the reader's system is
     options = config.html_theme_options
     options["navbar_persistent"] = []  # a second search box would disable the menu on phones
     options["navigation_with_keys"] = False  # the arrow keys belong to the sliders

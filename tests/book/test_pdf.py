@@ -1,5 +1,6 @@
 import io
 import re
+import unicodedata
 
 import pytest
 from chromium import NoBrowserError
@@ -8,7 +9,7 @@ from pypdf import PdfReader
 
 
 def squeezed(text):
-    return re.sub(r"\s+", "", text)
+    return re.sub(r"\s+", "", unicodedata.normalize("NFKC", text))
 
 
 def test_the_printed_book_has_every_chapter_where_its_contents_say(site):
