@@ -2,19 +2,21 @@
 
 import hashlib
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from contextlib import suppress
 from functools import cache, partial, wraps
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 from numba.core.caching import FunctionCache
 from numba.extending import lower_builtin, register_jitable, type_callable
 
 F = TypeVar("F", bound=Callable[..., Any])
 
 _njit: Callable[..., Any] = numba.njit
+_ENTRY_POINTS: dict[Hashable, Callable[..., Any]] = {}
 
 
 @cache
@@ -98,5 +100,17 @@ def bind(function: Callable[..., Any], state: tuple[Any, ...], *rest: Any) -> Ca
     This keeps compilation off the clock. It also skips numba's dispatch, which takes longer to
     find the type of a nested tuple than a solver takes for a thousand steps.
     """
-    types = tuple(numba.typeof(argument) for argument in (*state, *rest))
-    return partial(cast(Any, function).compile(types), *state)
+    arguments = (*state, *rest)
+    key = function, _outline(arguments)
+    if key not in _ENTRY_POINTS:
+        _ENTRY_POINTS[key] = cast(Any, function).compile(tuple(map(numba.typeof, arguments)))
+    return partial(_ENTRY_POINTS[key], *state)
+
+
+def _outline(value: Any) -> Hashable:
+    """All that decides the numba type of a value."""
+    if isinstance(value, tuple):
+        return type(value), *map(_outline, value)
+    if isinstance(value, np.ndarray):
+        return value.dtype, value.ndim, value.flags.c_contiguous, value.flags.writeable
+    return type(value)

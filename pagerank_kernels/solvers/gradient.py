@@ -18,7 +18,8 @@ from .._types import Integers, Vector
 from ..structures.blocks import SHIFT
 from ..structures.extrema import ExtremumTree, add, assign, extremum_tree, maximum, minimum, rebuild
 from ..structures.sparse import Matrix, multiply, span, value
-from .gram import ColumnCache, add_column, column_cache
+from .gram.lookahead import request_step
+from .gram.update import Gram, add_column, empty_gram
 from .problem import Problem, RankOne
 
 _NO_TERM = RankOne(np.zeros(0), np.zeros(2), np.zeros(0, bool), np.zeros(2), np.zeros(0))
@@ -27,7 +28,7 @@ _WX, _UX = 0, 1
 
 class Gradient(NamedTuple):
     matrix: Matrix
-    cache: ColumnCache
+    gram: Gram
     tree: ExtremumTree  # the keys of class 0: without a rank-one term, G itself
     has_term: bool
     term: RankOne
@@ -44,7 +45,15 @@ def zero_gradient(problem: Problem, two_sided: bool) -> Gradient:
     tree, other = extremum_tree(n, two_sided), extremum_tree(n if has_term else 1, two_sided)
     support, vv = np.flatnonzero(term.rest), float(term.v @ term.v)
     gradient = Gradient(
-        problem.matrix, column_cache(n), tree, has_term, term, other, support, vv, np.zeros(2)
+        problem.matrix,
+        empty_gram(problem.matrix),
+        tree,
+        has_term,
+        term,
+        other,
+        support,
+        vv,
+        np.zeros(2),
     )
     if has_term:
         _assign_keys(gradient, np.zeros(n))
@@ -126,9 +135,15 @@ def add_to_entry(gradient: Gradient, j: int, change: float) -> None:
 
 
 @inlined
+def anticipate(gradient: Gradient, i: int) -> None:
+    """Say that x_i is about to move."""
+    request_step(gradient.matrix, gradient.tree, i)
+
+
+@inlined
 def move(gradient: Gradient, i: int, t: float) -> int:
     """Follow x_i += t in everything but the rest of u, which `settle` adds. Return the work."""
-    work = add_column(gradient.matrix, gradient.cache, gradient.tree, i, t)
+    work = add_column(gradient.matrix, gradient.gram, gradient.tree, i, t)
     if gradient.has_term:
         _move_term(gradient, i, t)
     return work

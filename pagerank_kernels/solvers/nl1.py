@@ -12,11 +12,13 @@ import numpy as np
 from .. import _checks
 from .._jit import inlined, loop
 from .._types import Vector
+from ..structures.blocks import prefetch
 from .compiled import STEPS, WORK, Compiled, Tally, note
 from .driver import STALLED
 from .gradient import (
     Gradient,
     add_to_entry,
+    anticipate,
     curvature,
     entry,
     highest,
@@ -83,6 +85,9 @@ def _steps(
         (giver, high), (taker, low) = highest(gradient), lowest(gradient)
         spread, work = high - low, 1
         if spread > 0:
+            for i in giver, taker:
+                prefetch(x, i)
+                anticipate(gradient, i)
             bend = max(curvature(gradient, giver, taker), 0.0)
             t = min(factor * spread, _line_minimum(spread, bend, gamma, x[giver], x[taker]))
             change = t * (t * bend - 2 * spread)

@@ -13,6 +13,7 @@ from .._types import Integers, Vector
 from .compiled import STEPS, WORK, Compiled, Tally, note
 from .gradient import (
     Gradient,
+    anticipate,
     entry,
     lowest,
     move,
@@ -30,6 +31,7 @@ def _add_vertex(gradient: Gradient, z: Vector, tally: Tally, i: int, weight: flo
     """z_i += weight. Along this line ‖Az‖² is a parabola, so that the trapezoid rule is exact."""
     before = entry(gradient, i)
     z[i] += weight
+    anticipate(gradient, i)
     work = move(gradient, i, weight) + settle(gradient, weight * teleport_chance(gradient, i))
     tally.running[0] += weight * (before + entry(gradient, i))
     note(tally, i, i, work)

@@ -60,12 +60,18 @@ def reach(tree: ExtremumTree, j: int) -> None:
     The tree is only as tall as the keys announced so far need, with one untouched zero beyond
     them to stand for all the others. A run that stays local thus costs the same at any n.
     """
-    while (j + 1) >> (SHIFT * (tree.height[0] + 1)) and tree.height[0] < tree.starts.size:
+    while (j + 1) >> (SHIFT * (tree.height[0] + 1)) and not is_full(tree):
         top = tree.starts[tree.height[0] - 1]
         above = WIDTH * tree.starts[tree.height[0]]
         tree.low[above] = least(tree.low, top, 1.0)
         tree.high[above] = least(tree.high, top, 1.0)
         tree.height[0] += 1
+
+
+@inlined
+def is_full(tree: ExtremumTree) -> bool:
+    """Whether every key has been announced."""
+    return tree.height[0] == tree.starts.size
 
 
 @inlined
@@ -77,6 +83,43 @@ def add(tree: ExtremumTree, j: int, change: float) -> None:
         _push(tree, tree.low, j, key)
     elif tree.two_sided:
         _push(tree, tree.high, j, -key)
+
+
+@inlined
+def add_to_many(
+    tree: ExtremumTree, indices: Integers, start: int, stop: int, a: float, weights: Vector
+) -> None:
+    """`add` a·weights[j] to each key j in ``indices[start:stop]``. One weight stands for all.
+
+    No weight is negative, so that all keys move the same way and the loops need not ask which.
+    The fewer instructions an entry takes, the more cache misses the processor overlaps.
+    """
+    if a < 0:
+        _add_and_push(tree, tree.low, LOW, indices, start, stop, a, weights)
+    elif tree.two_sided:
+        _add_and_push(tree, tree.high, HIGH, indices, start, stop, a, weights)
+    else:
+        _add_and_push(tree, tree.high, 0.0, indices, start, stop, a, weights)
+
+
+@inlined
+def _add_and_push(
+    tree: ExtremumTree,
+    bounds: Vector,
+    sign: float,
+    indices: Integers,
+    start: int,
+    stop: int,
+    a: float,
+    weights: Vector,
+) -> None:
+    """Each caller's sign is a constant, so that each gets a loop of its own. Zero pushes none."""
+    keys, alike, change = tree.keys, weights.size == 1, a * weights[0]
+    for p in range(start, stop):
+        j = indices[p]
+        keys[j] = key = keys[j] + (change if alike else a * weights[j])
+        if sign:
+            _push(tree, bounds, j, sign * key)
 
 
 @inlined

@@ -6,7 +6,6 @@ import numpy as np
 
 from .._jit import inlined, int64, loop, uint64
 from .._types import Integers, Vector
-from .blocks import prefetch
 
 _ALL, _NONE = -1, 0
 _BATCH = 1 << 23  # entries in one compiled call, so that Ctrl-C is heard on the largest graphs
@@ -75,33 +74,28 @@ def _batches(lines: Lines) -> list[tuple[int, int]]:
 
 def _transpose(columns: Lines, n_rows: int) -> Lines:
     """A counting sort. SciPy's needs a value for each entry, and doubles the indices past 2³¹."""
-    cursors = np.zeros(n_rows + 2, np.uint64)
+    cursors = np.zeros(n_rows + 2, np.uint32 if columns.indices.size < 2**32 else np.uint64)
     for first in range(0, columns.indices.size, _BATCH):
         _count(columns.indices[first : first + _BATCH], cursors[2:])
-    np.cumsum(cursors, out=cursors)
+    np.cumsum(cursors, dtype=cursors.dtype, out=cursors)
     values = np.empty_like(columns.values) if columns.entry_mask else columns.values
-    rows = columns._replace(
-        indptr=cursors[:-1], indices=np.empty_like(columns.indices), values=values
-    )
+    rows = columns._replace(indices=np.empty_like(columns.indices), values=values)
     for first, last in _batches(columns):  # each cursor moves from its row's start to its end
         _distribute(columns, first, last, rows, cursors[1:])
-    return rows._replace(length=_common_length(rows.indptr))
+    return rows._replace(indptr=cursors[:-1].astype(np.uint64), length=_common_length(cursors[:-1]))
 
 
 @loop
 def _count(indices: Integers, counts: Integers) -> None:
     for p in range(indices.size):
-        prefetch(counts, indices[min(p + 48, indices.size - 1)])
         counts[indices[p]] += uint64(1)
 
 
 @loop
 def _distribute(columns: Lines, first: int, last: int, rows: Lines, cursors: Integers) -> None:
-    indices, end = columns.indices, uint64(columns.indices.size - 1)
+    indices = columns.indices
     for j in range(first, last):
         for p in range(*span(columns, j)):
-            prefetch(cursors, indices[min(p + uint64(64), end)])
-            prefetch(rows.indices, cursors[indices[min(p + uint64(32), end)]])
             place = cursors[indices[p]]
             cursors[indices[p]] = place + uint64(1)
             rows.indices[place] = j
