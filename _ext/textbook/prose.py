@@ -86,5 +86,11 @@ class _Converter(MarkdownConverter):
             text = f"**{' '.join(text.split())}**"
         return super().convert_p(el, text, parent_tags)
 
+    def convert_dt(self, el: Any, text: str, parent_tags: set[str]) -> str:
+        return f"\n\n**{' '.join(text.split())}**\n\n"  # Jupyter has no definition lists
+
+    def convert_dd(self, el: Any, text: str, parent_tags: set[str]) -> str:
+        return f"\n\n{text.strip()}\n\n"
+
     def convert_img(self, el: Any, text: str, parent_tags: set[str]) -> str:
         return f"(Picture: {el.get('alt', '')})"  # the file is not beside the download
