@@ -14,6 +14,9 @@ from .driver import SLICE, Method
 from .extrapolation import DEPTH, extrapolate
 from .result import Status
 
+MOST_WORK = 2**33  # some 20 s
+FEWEST = 2000
+
 _STATE = np.dtype(
     [
         ("component", "i8"),  # the first that is not yet solved
@@ -24,7 +27,7 @@ _STATE = np.dtype(
         ("mass", "f8"),  # what y held in it when it was opened
         ("left", "f8"),  # what the solved components add to ‖Ay‖₁
         ("slow", "i8"),  # the number of sweeps at which to try elimination
-        ("most", "i8"),  # and at which to give a component up
+        ("most", "i8"),  # work, after which a component gets only FEWEST sweeps
         ("work", "i8"),
     ],
     align=True,
@@ -42,7 +45,7 @@ class GaussSeidel(Method):
         self.chain, self.components, self.direct = chain, components, direct
         self.y, self.r = np.zeros(chain.scale.size), chain.teleport.copy()
         self.state = np.zeros(1, _STATE)[0]
-        self.state["most"] = 2**62 if insist else max(2000, 2**32 // (chain.entries + 100))
+        self.state["most"] = 2**62 if insist else MOST_WORK
         self.target = 0.0
         largest = int(np.diff(components.starts).max())
         self.block = empty_block(chain, largest)
@@ -119,7 +122,7 @@ def _solve(
             state.entries = open_block(block, chain, nodes, components.place, r)
             state.work += 2 * state.entries
             state.before, state.mass = np.inf, mass
-            state.slow = DEPTH * max(16, 2**17 // state.entries)
+            state.slow = DEPTH * max(16, 2**15 // state.entries)
         if _iterate(block, nodes.size, changes, system, state, target):
             state.work += close_block(block, chain, nodes, y, r)
             state.left += state.residual
@@ -158,7 +161,8 @@ def _iterate(
         if state.before <= norm <= 1e-14 * mass:  # only rounding errors can stop the fall
             state.residual = 0.0
         state.before = norm
-    if state.residual <= 0.99 * target * mass or state.sweeps >= state.most:
+    weary = state.sweeps >= FEWEST and state.work + 30 * state.sweeps >= state.most
+    if state.residual <= 0.99 * target * mass or weary:
         return True
     if row == DEPTH - 1:
         extrapolate(block.z[:size], changes, block.back[:size], system)

@@ -13,6 +13,7 @@ from ..graphs.components import strong_components
 from ..graphs.graph import Graph, as_graph
 from .certificate import certify, residual_needed
 from .chain import Chain, make_chain
+from .choice import choose
 from .driver import Controls, Method, drive
 from .gauss_seidel import GaussSeidel
 from .methods import start
@@ -55,9 +56,10 @@ def pagerank(
         nodes. Double precision can certify about 2e-15/(1 − α) at best. At damping 1 no distance
         can be certified, and `tol` bounds the residual instead.
     method : {"auto", "power", "gauss-seidel", "push", "nl1", "sfw", "gk"}
-        "auto" is Gauss–Seidel, which hands a slowly mixing component to Gaussian elimination
-        where that is cheap. "push" suits a few teleport nodes and a large `tol`. The last three
-        suit only a large `tol`; "gk" draws with a fixed seed.
+        "auto" takes "push" if a short trial shows that it stays near the teleport nodes, "power"
+        if a dozen steps are sure to do, and otherwise "gauss-seidel", to which it adds Gaussian
+        elimination for narrow components that mix slowly. The last three methods suit only a
+        large `tol`; "gk" has the learning rate 0.01 and a fixed seed.
     max_iter : int, optional
         The most steps to take. A step of "power", "gauss-seidel" or "auto" is the work of one
         pass over the matrix; a step of the others changes one or two coordinates.
@@ -102,6 +104,8 @@ def _rank(
 ) -> Result:
     chain = make_chain(graph, damping, v)
     insist = controls.max_iter is not None or controls.time_limit is not None
+    if name == "auto":
+        name = choose(chain, eps, by_passes=controls.max_iter is not None)
     method = start_ranking(name, graph, chain, eps, insist)
     # The residual of Gauss–Seidel falls by fits and starts, so that it counts its own sweeps.
     unwatched = insist or isinstance(method, GaussSeidel)
@@ -119,8 +123,8 @@ def start_ranking(name: str, graph: Graph, chain: Chain, eps: float, insist: boo
         chain = make_chain(walk, 1.0, jump)
     if name in ("nl1", "sfw"):
         return start(name, pagerank_problem(graph, chain.damping, v), eps)
-    if name == "gk":  # with the learning rate for a smaller eps, it would not leave its start
-        return start(name, pagerank_problem(graph, chain.damping, v), max(eps, 1e-4), seed=0)
+    if name == "gk":  # at the theorem's rate, eps/2, it would hardly leave its start in a minute
+        return start(name, pagerank_problem(graph, chain.damping, v), eps, step=0.01, seed=0)
     if name == "power":
         return Power(chain)
     if name == "push":

@@ -1,22 +1,24 @@
-"""Forward push: hand each node's unsettled mass on to its targets, the larger amounts first."""
+"""Forward push: hand a node's unsettled mass on to its targets, wherever enough has gathered."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._jit import bind, loop
+from .._jit import bind, inlined, loop
 from .._types import Integers, Vector
 from .certificate import residual_vector
 from .chain import Chain, normalised, weight
 from .driver import SLICE, Method
 
+UNSEEN, IDLE, QUEUED = 0, 1, 2
+
 _STATE = np.dtype(
     [
-        ("threshold", "f8"),  # a node is due once it has this much pending for each entry read
-        ("pending", "f8"),  # ‖r‖₁
-        ("settled", "f8"),  # ‖y‖₁
-        ("seen", "i8"),  # the number of nodes that mass has reached
-        ("next", "i8"),  # where the scan of those nodes stands
+        ("threshold", "f8"),  # a node is due once it holds this much for each entry of its push
+        ("estimate", "f8"),  # as it stood when the threshold was set
+        ("seen", "i8"),  # the length of `reached`
+        ("head", "i8"),  # of the queue
+        ("length", "i8"),
         ("nit", "i8"),
         ("work", "i8"),
     ],
@@ -24,84 +26,101 @@ _STATE = np.dtype(
 )
 
 
+class _Front(NamedTuple):
+    y: Vector
+    r: Vector
+    status: Integers
+    reached: Integers  # the nodes that have ever held mass
+    queue: Integers  # a ring of the nodes that are due
+
+
 class Push(Method):
     """Solve y = v + αPᵀy, keeping its residual r. A step is one push.
 
-    It scans only the nodes that mass has reached, and pushes those that hold at least half
-    the average amount for each entry that the push would read.
+    When no node is due, the threshold falls to a quarter of the average over the nodes that mass
+    has reached. No step looks at any other node.
     """
 
     def __init__(self, chain: Chain) -> None:
-        self.chain = chain
-        n = chain.scale.size
-        self.y, self.r = np.zeros(n), chain.teleport.copy()
-        self.reached, self.known = np.empty(n, np.uint32), np.empty(n, bool)
+        self.chain, n = chain, chain.scale.size
+        lists = np.empty((2, n), np.uint32)
+        self.front = _Front(np.zeros(n), chain.teleport.copy(), np.empty(n, np.uint8), *lists)
         self.state = np.zeros(1, _STATE)[0]
+        self._push = bind(_push, (chain, self.front, self.state), 0, 0.0)
         self._start()
-        arrays = self.y, self.r, self.reached, self.known
-        self._push = bind(_push, (chain, *arrays, self.state), 0, 0.0)
 
     def advance(self, until: int, target: float) -> None:
         self._push(until, target)
         self.nit, self.work = int(self.state["nit"]), int(self.state["work"])
 
     def estimate(self) -> float:
-        return 2 * float(self.state["pending"] / (self.state["settled"] + self.state["pending"]))
+        return float(self.state["estimate"])
 
     def point(self) -> Vector:
-        return normalised(self.y + self.r)
+        return normalised(self.front.y + self.front.r)
 
     def refresh(self) -> None:
-        self.y[:] = self.point()
-        self.r[:] = residual_vector(self.chain, self.y)
+        self.front.y[:] = self.point()
+        self.front.r[:] = residual_vector(self.chain, self.front.y)
         self._start()
 
     def _start(self) -> None:
-        self.known[:] = (self.y != 0) | (self.r != 0)
-        nodes = np.flatnonzero(self.known)
-        self.reached[: nodes.size] = nodes
-        self.state["next"] = self.state["seen"] = nodes.size
-        self.state["pending"], self.state["settled"] = np.abs(self.r).sum(), self.y.sum()
+        y, r, status, reached, _ = self.front
+        status[:] = held = (y != 0) | (r != 0)
+        nodes = np.flatnonzero(held)
+        reached[: nodes.size] = nodes
+        self.state["seen"], self.state["length"] = nodes.size, 0
+        self.state["estimate"] = 2 * np.abs(r[nodes]).sum()
 
 
 @loop
-def _push(
-    chain: Chain,
-    y: Vector,
-    r: Vector,
-    reached: Integers,
-    known: Integers,
-    state: Any,
-    until: int,
-    target: float,
-) -> None:
+def _push(chain: Chain, front: _Front, state: Any, until: int, target: float) -> None:
     indptr, indices, weights, scale, _, _ = chain
-    k, seen, nit, work = state["next"], state["seen"], state["nit"], state["work"]
-    threshold, pause = state["threshold"], work + SLICE
-    while nit < until and work < pause:
-        if k == seen:
-            pending, settled, entries = 0.0, 0.0, 0
-            for i in reached[:seen]:
-                pending, settled = pending + abs(r[i]), settled + y[i]
-                entries += indptr[i + 1] - indptr[i] + 1
-            k, threshold = 0, 0.5 * pending / entries
-            state["pending"], state["settled"] = pending, settled
-            if 2 * (pending / (settled + pending)) <= target:
+    y, r, status, reached, queue = front
+    pause = state.work + SLICE
+    while state.nit < until and state.work < pause:
+        if state.length == 0:
+            _lower_threshold(chain, front, state)
+            if state.estimate <= target or state.length == 0:
                 break
-        i = reached[k]
-        k += 1
-        start, stop = np.uint64(indptr[i]), np.uint64(indptr[i + 1])
-        cost = 1 + np.int64(stop - start)
-        if abs(r[i]) >= threshold * cost:
-            share = r[i] * scale[i]
-            y[i] += r[i]
-            r[i] = 0.0
-            for p in range(start, stop):
-                j = indices[p]
-                r[j] += share * weight(weights, p)
-                if not known[j]:
-                    known[j], reached[seen] = True, j
-                    seen += 1
-            nit, work = nit + 1, work + cost
-    state["next"], state["seen"], state["nit"], state["work"] = k, seen, nit, work
-    state["threshold"] = threshold
+        i = queue[state.head]
+        state.head = state.head + 1 if state.head + 1 < queue.size else 0
+        state.length -= 1
+        share, threshold = r[i] * scale[i], state.threshold
+        y[i], r[i], status[i] = y[i] + r[i], 0.0, IDLE
+        for p in range(np.uint64(indptr[i]), np.uint64(indptr[i + 1])):
+            j = indices[p]
+            r[j] += share * weight(weights, p)
+            if status[j] == UNSEEN:
+                status[j], reached[state.seen] = IDLE, j
+                state.seen += 1
+            if (status[j] == IDLE) & (abs(r[j]) > threshold * _cost(chain, j)):
+                _enqueue(front, state, j)
+        state.nit += 1
+        state.work += _cost(chain, i)
+
+
+@inlined
+def _cost(chain: Chain, i: int) -> int:
+    return 1 + chain.indptr[i + 1] - chain.indptr[i]
+
+
+@inlined
+def _enqueue(front: _Front, state: Any, i: int) -> None:
+    tail = state.head + state.length
+    front.queue[tail if tail < front.queue.size else tail - front.queue.size] = i
+    front.status[i] = QUEUED
+    state.length += 1
+
+
+@inlined
+def _lower_threshold(chain: Chain, front: _Front, state: Any) -> None:
+    pending, settled, entries = 0.0, 0.0, 0
+    for i in front.reached[: state.seen]:
+        pending, settled = pending + abs(front.r[i]), settled + front.y[i]
+        entries += _cost(chain, i)
+    state.threshold, state.estimate = pending / entries / 4, 2 * pending / (settled + pending)
+    for i in front.reached[: state.seen]:
+        if abs(front.r[i]) > state.threshold * _cost(chain, i):
+            _enqueue(front, state, i)
+    state.work += state.seen

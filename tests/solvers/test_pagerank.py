@@ -16,7 +16,7 @@ from hypothesis import strategies as st
 
 import pagerank_kernels as pk
 from pagerank_kernels.graphs.generators import banded, permutations
-from pagerank_kernels.solvers import watchdog
+from pagerank_kernels.solvers import gauss_seidel, watchdog
 from pagerank_kernels.solvers.certificate import certify
 from pagerank_kernels.solvers.chain import make_chain
 
@@ -268,6 +268,14 @@ def test_a_hopeless_run_gives_up(method, monkeypatch):
     assert result.status == "time_limit"
 
 
+def test_gauss_seidel_gives_up_unless_told_to_go_on(monkeypatch):
+    monkeypatch.setattr(gauss_seidel, "MOST_WORK", 0)
+    options = {"damping": 1, "method": "gauss-seidel"}
+    with pytest.warns(pk.ConvergenceWarning, match="mixes too slowly"):
+        assert not pk.pagerank(banded(400, 3), **options).success
+    assert pk.pagerank(banded(400, 3), time_limit=math.inf, **options).success
+
+
 @classical
 @pytest.mark.parametrize("max_iter", [0, 1, 4])
 def test_a_short_run_still_has_a_true_bound(method, max_iter):
@@ -296,6 +304,20 @@ def test_push_stays_local():
         for n in (1000, 100_000)
     }
     assert len(works) == 1
+
+
+@pytest.mark.parametrize(
+    ("options", "method"),
+    [
+        ({"personalization": {0: 1}, "tol": 1e-4}, "push"),
+        ({"personalization": {0: 1}, "damping": 0.9999, "max_iter": 50, "tol": 1}, "gauss-seidel"),
+        ({"damping": 0.1}, "power"),
+        ({}, "gauss-seidel"),
+    ],
+)
+def test_auto_chooses(options, method):
+    graph = tangle(50_000)
+    assert pk.pagerank(graph, **options).work == pk.pagerank(graph, method=method, **options).work
 
 
 @classical
