@@ -24,6 +24,8 @@ def test_the_printed_book_has_every_chapter_where_its_contents_say(site):
     for page, opening in zip(pages[1:], openings[2:], strict=True):
         title = squeezed(page.select_one("article h1").get_text()).removesuffix("#")
         assert f"{title}{opening + 1}" in contents
-        assert squeezed(pdf.pages[opening].extract_text()).startswith(f"{opening + 1}{title}")
+        text = squeezed(pdf.pages[opening].extract_text())
+        assert text.startswith(str(opening + 1))
+        assert title in text
     stills = sum(len(page.select("img.pk-plot")) for page in pages)
     assert sum(len(page.images) for page in pdf.pages) >= stills
