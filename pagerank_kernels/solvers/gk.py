@@ -17,7 +17,7 @@ from .._jit import inlined, int64, loop
 from .._types import Integers, Vector
 from ..structures.extrema import ExtremumTree, add, assign, extremum_tree, maximum, minimum
 from ..structures.sampling import SamplingTree, draw, sampling_tree, share, update
-from ..structures.sparse import Matrix, span, value
+from ..structures.sparse import Matrix, request_line, span, value
 from .compiled import STEPS, WORK, Compiled, Tally, note
 from .problem import Problem, RankOne, commonest
 
@@ -132,8 +132,10 @@ def _steps(
     while tally.counts[STEPS] < until and tally.counts[WORK] < limit:
         advantage = eta * columns.vy[0] * (term.w[1] - term.w[0])
         j, _ = _draw_from_two(columns.linked, columns.dangling, advantage, rng.random())
+        request_line(matrix.columns, j)
         advantage = 2 * eta * rows.usual * rows.wz[0]
         i, plus = _draw_from_two(rows.plus, rows.minus, advantage, rng.random())
+        request_line(matrix.rows, i)
         z[j] += 1
         work = _play_column(matrix, term, rows, j)
         work += _play_row(matrix, term, columns, i, 1.0 if plus else -1.0)

@@ -68,10 +68,17 @@ def set_and_least(array: Vector, b: int, lane: int, value: float) -> float:
     return float(_block(array, b).min())
 
 
-@primitive(simd.set_and_sum, _REAL, None, _INDEX, _INDEX, _REAL)
-def set_and_sum(array: Vector, b: int, lane: int, value: float) -> float:
-    _block(array, b)[lane] = value
+@primitive(simd.block_sum, _REAL, None, _INDEX)
+def block_sum(array: Vector, b: int) -> float:
     return float(_block(array, b).sum())
+
+
+@primitive(simd.locate, types.Tuple([_INDEX, _REAL]), None, _INDEX, _REAL)
+def locate(array: Vector, b: int, amount: float) -> tuple[int, float]:
+    """The first lane at which the running sum exceeds `amount`, or 16, and what is left for it."""
+    sums = np.cumsum([0, *_block(array, b)])
+    lane = int(np.searchsorted(sums[1:], amount, side="right"))
+    return lane, float(amount - sums[lane])
 
 
 @primitive(simd.add_scaled, types.none, None, _INDEX, None, _INDEX, _REAL)

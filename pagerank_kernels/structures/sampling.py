@@ -12,9 +12,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._jit import inlined, int64, loop, uint64
+from .._jit import inlined, int64, loop, part, uint64
 from .._types import Integers, Vector
-from .blocks import SHIFT, WIDTH, set_and_sum, tree_levels
+from .blocks import SHIFT, WIDTH, block_sum, locate, prefetch, tree_levels
 
 _TOTAL, _SHIFT = 0, 1
 
@@ -25,11 +25,14 @@ class SamplingTree(NamedTuple):
     sums: Vector  # the weights, and then each level of sums
     starts: Integers  # the first block of each level
     state: Vector  # the total weight, and the shift
+    changed: Integers  # indices that await `_repair`
+    count: Integers  # one number: how many
 
 
 def sampling_tree(scores: Vector, rate: float) -> SamplingTree:
     """A tree over `scores`, which it does not copy. Call `update` after changing one of them."""
-    tree = SamplingTree(scores, float(rate), *tree_levels(scores.size, 0.0), np.zeros(2))
+    waiting = np.empty(256, np.uint32), np.zeros(1, np.int64)
+    tree = SamplingTree(scores, float(rate), *tree_levels(scores.size, 0.0), np.zeros(2), *waiting)
     _rescale(tree)
     return tree
 
@@ -45,22 +48,53 @@ def _rescale(tree: SamplingTree) -> None:
     for j in range(tree.scores.size):
         if tree.scores[j] == tree.scores[j]:
             update(tree, j)
+    _repair(tree)
 
 
 @inlined
 def update(tree: SamplingTree, j: int) -> None:
-    """Recompute weight j from its score, and every sum above it from its children."""
-    entry = uint64(j)
-    weight = math.exp(tree.rate * tree.scores[entry] - tree.state[_SHIFT])
-    for start in tree.starts:
-        lane, entry = entry & uint64(WIDTH - 1), entry >> uint64(SHIFT)
-        weight = set_and_sum(tree.sums, start + entry, lane, weight)
-    tree.state[_TOTAL] = weight
+    """Say that score j has changed. The tree catches up before the next draw."""
+    if tree.count[0] == tree.changed.size:
+        _make_room(tree)
+    tree.changed[uint64(tree.count[0])] = j
+    tree.count[0] += 1
+    prefetch(tree.sums, j)
+    prefetch(tree.sums, j ^ (WIDTH // 2))
+
+
+@inlined
+def _repair(tree: SamplingTree) -> None:
+    """Recompute the changed weights from their scores, and the sums above from their children.
+
+    It goes level by level, so that neighbours share their ancestors and cache misses overlap.
+    """
+    changed, count = tree.changed, tree.count[0]
+    for k in range(count):
+        tree.sums[changed[k]] = math.exp(tree.rate * tree.scores[changed[k]] - tree.state[_SHIFT])
+    for level in range(1, tree.starts.size):
+        below, above = tree.starts[level - 1], uint64(WIDTH) * tree.starts[level]
+        distinct, previous = 0, -1
+        for k in range(count):
+            block = int64(changed[k]) >> SHIFT
+            changed[uint64(distinct)] = block
+            distinct, previous = distinct + int(block != previous), block
+        count = distinct
+        for k in range(count):
+            tree.sums[above + changed[k]] = block_sum(tree.sums, below + changed[k])
+    tree.state[_TOTAL], tree.count[0] = block_sum(tree.sums, tree.starts[-1]), 0
+
+
+@part
+def _make_room(tree: SamplingTree) -> None:
+    """`_repair`, compiled once for the rare case, and not again into every caller of `update`."""
+    _repair(tree)
 
 
 @inlined
 def _total(tree: SamplingTree) -> float:
-    """The total weight, brought back into range if need be. It is 0 if all are absent."""
+    """The total weight, up to date and in range. It is 0 if all scores are absent."""
+    if tree.count[0]:
+        _repair(tree)
     if not 1e-150 < tree.state[_TOTAL] < 1e150 and tree.state[_SHIFT] > -np.inf:
         _rescale(tree)
     return tree.state[_TOTAL]
@@ -73,45 +107,19 @@ def share(tree: SamplingTree, other: SamplingTree, advantage: float) -> float:
     if ours == 0 or theirs == 0:
         return 1.0 if theirs == 0 else 0.0
     exponent = other.state[_SHIFT] - tree.state[_SHIFT] - advantage
-    return 1 / (1 + theirs / ours * math.exp(exponent))
+    return ours / (ours + (theirs * math.exp(exponent) if exponent else theirs))
 
 
 @inlined
 def draw(tree: SamplingTree, uniform: float) -> int:
     """The index at which the running sum of the weights passes this fraction of their total."""
     left, entry = uniform * _total(tree), uint64(0)
+    if not left >= 0 or tree.state[_TOTAL] == 0:
+        raise ValueError("there is no weight to draw from")
     for level in range(tree.starts.size - 1, -1, -1):
-        first = uint64(WIDTH) * (tree.starts[level] + entry)
-        lane, left = _pick(tree.sums, first, left)
+        block = tree.starts[level] + entry
+        lane, left = locate(tree.sums, block, left)
+        while lane == WIDTH or tree.sums[uint64(WIDTH) * block + lane] == 0:
+            lane, left = lane - uint64(1), np.inf  # rounding carried us past the last weight
         entry = uint64(WIDTH) * entry + lane
     return int64(entry)
-
-
-@inlined
-def _pick(sums: Vector, first: int, left: float) -> tuple[int, float]:
-    """Find a place among 16 weights, as one of four quarters and then one of its four entries."""
-    quarter, left = _among_four(
-        _sum_of_four(sums, first),
-        _sum_of_four(sums, first + uint64(4)),
-        _sum_of_four(sums, first + uint64(8)),
-        left,
-    )
-    at = first + uint64(4) * quarter
-    lane, left = _among_four(sums[at], sums[at + uint64(1)], sums[at + uint64(2)], left)
-    lane += uint64(4) * quarter
-    while sums[first + lane] == 0 and lane > 0:  # rounding carried us past the last weight
-        lane, left = lane - uint64(1), np.inf
-    return lane, left
-
-
-@inlined
-def _sum_of_four(sums: Vector, at: int) -> float:
-    return (sums[at] + sums[at + uint64(1)]) + (sums[at + uint64(2)] + sums[at + uint64(3)])
-
-
-@inlined
-def _among_four(a: float, b: float, c: float, left: float) -> tuple[int, float]:
-    """How many of the weights a, b, c fit into `left`, and what remains. Nothing branches."""
-    one, two, three = left >= a, left >= a + b, left >= a + b + c
-    passed = max(max(a * one, (a + b) * two), (a + b + c) * three)
-    return uint64(one) + uint64(two) + uint64(three), left - passed

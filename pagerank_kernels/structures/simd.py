@@ -16,6 +16,7 @@ WIDTH = 16
 
 _BLOCK = ir.VectorType(ir.DoubleType(), WIDTH)
 _I32 = ir.IntType(32)
+_LANES = ir.VectorType(_I32, WIDTH)
 
 
 class Emitter:
@@ -99,9 +100,25 @@ def set_and_least(*call: Any) -> Any:
     return emit.fold(emit.lesser, emit.replace(0))
 
 
-def set_and_sum(*call: Any) -> Any:
+def block_sum(*call: Any) -> Any:
     emit = Emitter(*call)
-    return emit.fold(emit.ir.fadd, emit.replace(0))
+    return emit.fold(emit.ir.fadd, emit.load(0))
+
+
+def locate(*call: Any) -> Any:
+    emit = Emitter(*call)
+    amount, zeros = emit.arguments[2], _BLOCK(None)
+    sums = emit.load(0)
+    for step in 1, 2:  # running sums within each four lanes, where shuffles are cheap
+        lanes = [k - step if k % 4 >= step else WIDTH for k in range(WIDTH)]
+        sums = emit.ir.fadd(sums, emit.ir.shuffle_vector(sums, zeros, _LANES(lanes)))
+    for step in 4, 8:
+        lanes = [k - k % 4 + 3 - step if k >= step else WIDTH for k in range(WIDTH)]
+        sums = emit.ir.fadd(sums, emit.ir.shuffle_vector(sums, zeros, _LANES(lanes)))
+    beyond = emit.ir.fcmp_ordered(">", sums, emit.splat(amount))
+    left = emit.ir.select(beyond, emit.splat(amount), emit.ir.fsub(emit.splat(amount), sums))
+    found = emit.first(beyond), emit.fold(emit.lesser, left)
+    return cgutils.make_anonymous_struct(emit.ir, found)
 
 
 def add_scaled(*call: Any) -> Any:

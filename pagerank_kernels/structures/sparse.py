@@ -6,6 +6,7 @@ import numpy as np
 
 from .._jit import inlined, int64, loop, uint64
 from .._types import Integers, Vector
+from .blocks import prefetch
 
 _ALL, _NONE = -1, 0
 _BATCH = 1 << 23  # entries in one compiled call, so that Ctrl-C is heard on the largest graphs
@@ -46,6 +47,15 @@ def span(lines: Lines, i: int) -> tuple[int, int]:
 def value(lines: Lines, position: int, column: int) -> float:
     """The entry at this position, which lies in this column."""
     return lines.values[uint64(position & lines.entry_mask | column & lines.column_mask)]
+
+
+@inlined
+def request_line(lines: Lines, i: int) -> None:
+    """Start fetching the first thing that reading line i will need."""
+    if lines.length:
+        prefetch(lines.indices, i * lines.length)
+    else:
+        prefetch(lines.indptr, i)
 
 
 def from_columns(

@@ -7,7 +7,7 @@ keys, and then the next winner's block. The processor cannot guess those address
 from ..._jit import inlined, uint64
 from ...structures.blocks import WIDTH, prefetch, prefetch_once
 from ...structures.extrema import ExtremumTree
-from ...structures.sparse import Lines, Matrix, span
+from ...structures.sparse import Lines, Matrix, request_line, span
 
 ROWS_AHEAD = 8
 _NEAR = 1024  # a column whose entries lie this close together finds its rows in the cache
@@ -47,13 +47,5 @@ def request_row(rows: Lines, r: int) -> None:
 def _request_candidate(matrix: Matrix, tree: ExtremumTree, j: int) -> None:
     prefetch(tree.keys, j)
     prefetch(tree.keys, j ^ (WIDTH // 2))  # a block is two cache lines
-    _request_line(matrix.columns, j)
-    _request_line(matrix.rows, j)
-
-
-@inlined
-def _request_line(lines: Lines, j: int) -> None:
-    if lines.length:
-        prefetch(lines.indices, j * lines.length)
-    else:
-        prefetch(lines.indptr, j)
+    request_line(matrix.columns, j)
+    request_line(matrix.rows, j)
