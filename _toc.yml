@@ -13,9 +13,9 @@ parts:
       - file: chapters/problem/optimisation
       - file: chapters/problem/spectral-gap
 
-  # - caption: The methods
-  #   numbered: 2
-  #   chapters:
+  - caption: The methods
+    numbered: 2
+    chapters:
   #     - file: chapters/methods/sparse-updates
 
   #     - file: chapters/methods/nl1
@@ -26,7 +26,7 @@ parts:
 
   #     - file: chapters/methods/gk
 
-  #     - file: chapters/methods/dense-rows
+      - file: chapters/methods/dense-rows
 
   #     - file: chapters/methods/low-rank
 
@@ -43,9 +43,9 @@ parts:
   - caption: In practice
     numbered: 2
     chapters:
-  #     - file: chapters/practice/small-residual
+      - file: chapters/practice/small-residual
 
-  #     - file: chapters/practice/which-method
+      - file: chapters/practice/which-method
 
       - file: chapters/practice/own-graph
 
