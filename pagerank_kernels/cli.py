@@ -27,6 +27,7 @@ from .graphs.graph import Graph
 from .graphs.named import fetch, verify
 from .solvers.pagerank import METHODS
 from .solvers.result import ConvergenceWarning, Result, rounded_up
+from .study.command import add_reproduce
 
 PROGRAM = "pagerank-kernels"
 FAILED, MISUSED, UNFINISHED, INTERRUPTED = 1, 2, 3, 130
@@ -233,4 +234,4 @@ def _fetch(arguments: argparse.Namespace) -> int:
     return status
 
 
-SUBCOMMANDS = [_add_rank, _add_fetch]
+SUBCOMMANDS = [_add_rank, _add_fetch, add_reproduce]

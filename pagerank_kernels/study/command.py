@@ -1,0 +1,74 @@
+"""The subcommand `reproduce`."""
+
+import argparse
+from collections import Counter
+from pathlib import Path
+from typing import Any
+
+from .. import _checks
+from . import estimates
+from .isolated import obstacle
+from .plan import BUDGET, LONG_BUDGET, PROFILES, Run, plan
+from .runner import carry_out, is_done, own_records
+
+FOLDER = "pagerank-runs"
+
+
+def add_reproduce(commands: Any) -> None:
+    summary = "rerun the paper's experiments, and record them"
+    parser = commands.add_parser("reproduce", help=summary, description=summary.capitalize() + ".")
+    parser.set_defaults(run=_reproduce)
+    add = parser.add_argument
+    add("--profile", choices=PROFILES, default="quick", help="small rows (the default), or all")
+    add(
+        "--only",
+        action="extend",
+        nargs="+",
+        default=[],
+        metavar="ITEM",
+        help="table-2 to table-7, figure-1 to figure-9, banded, random or a web graph's name",
+    )
+    add("--dry-run", action="store_true", help="list the runs, with their time and memory")
+    add("--output", default=FOLDER, metavar="FOLDER", help=f"for the records (default: {FOLDER})")
+    add(
+        "--budget",
+        type=float,
+        metavar="SECONDS",
+        help=f"for each run on a web graph, or inf (default: {BUDGET:g} or {LONG_BUDGET:g})",
+    )
+    add("--memory", type=float, metavar="GB", help="skip larger runs (default: the free memory)")
+    add("--scheduler", metavar="ADDRESS", help="spread the runs over this Dask cluster")
+
+
+def _reproduce(arguments: argparse.Namespace) -> int:
+    only = [name for names in arguments.only for name in names.split(",")]
+    runs = plan(arguments.profile, only, arguments.budget)
+    folder = Path(arguments.output).expanduser()
+    memory = arguments.memory
+    memory = None if memory is None else 1e9 * _checks.positive("--memory", memory)
+    if arguments.dry_run:
+        _list(runs, folder, memory)
+        return 0
+    statuses = Counter(r.status for r in carry_out(runs, folder, memory, arguments.scheduler))
+    if statuses:
+        print(", ".join(f"{count} {status}" for status, count in statuses.items()))
+    print(f"To see these runs in the book, set PAGERANK_KERNELS_RUNS to {folder.resolve()}")
+    return 1 if statuses["failed"] else 0
+
+
+def _list(runs: list[Run], folder: Path, memory: float | None) -> None:
+    records, waiting = own_records(folder), []
+    print(f"{'run':<44}{'seconds':>8}{'GB':>6}  for")
+    for run in runs:
+        note = "recorded" if is_done(run, records) else obstacle(run, memory)
+        waiting += [] if note else [run]
+        print(
+            f"{run.id:<44}{estimates.seconds(run):>8,.0f}{estimates.peak_bytes(run) / 1e9:>6.1f}  "
+            + " ".join(run.items)
+            + (f" (left out: {note})" if note else "")
+        )
+    minutes = sum(map(estimates.seconds, waiting)) / 60
+    peak = max(map(estimates.peak_bytes, waiting), default=0) / 1e9
+    print(
+        f"{len(waiting)} of {len(runs)} runs to do: about {minutes:.1f} minutes and {peak:.1f} GB"
+    )

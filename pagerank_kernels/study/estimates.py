@@ -1,0 +1,38 @@
+"""Rough forecasts of a run's memory and time."""
+
+from functools import cache
+
+from ..graphs.catalogue import CATALOGUE
+from .paper import lines
+from .plan import DENSE, Run
+from .records import SHIPPED, Records
+
+_START_SECONDS = 1.5  # to start Python and load the compiled code
+_START_BYTES = 350e6  # Python, numba and a full cache of columns
+
+
+def peak_bytes(run: Run) -> float:
+    """Each link is stored twice in four bytes, and there are several vectors of n doubles."""
+    if run.d is None:  # reading the file takes the most
+        return _START_BYTES + 100 * CATALOGUE[run.graph].links
+    return _START_BYTES + run.n * (8 * (run.d - 1) + 60)
+
+
+def seconds(run: Run) -> float:
+    """The time of the shipped run, or failing that a guess from the paper's count of steps."""
+    record, limit = _shipped().named(run.id), run.time_limit or float("inf")
+    if record and record.ran and record.status != "time_limit":
+        return _START_SECONDS + record.setup_seconds + min(record.solve_seconds, limit)
+    if run.d is not None:
+        table = 3 if run.graph == "banded" else 4
+        printed = lines(table, n=run.n, d=run.d, method=run.method)
+        steps = printed[0]["iterations"] if printed else run.max_iter or 5e8 / run.n
+        entries = run.d if run.graph == "banded" else run.d**2
+        return _START_SECONDS + 3e-8 * run.n * run.d + steps * (3e-7 + 5e-9 * entries)
+    printed = [] if run.method in DENSE else lines(5, graph=run.graph, method=run.method)
+    return _START_SECONDS + min(printed[0]["seconds"] if printed else limit, limit)
+
+
+@cache
+def _shipped() -> Records:
+    return Records(SHIPPED)

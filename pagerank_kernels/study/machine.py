@@ -1,0 +1,72 @@
+"""What this computer is, and how much memory it has and uses."""
+
+import platform
+import subprocess
+import sys
+from contextlib import suppress
+from importlib.metadata import PackageNotFoundError, version
+from pathlib import Path
+from typing import Any
+
+import psutil
+
+
+def describe() -> dict[str, Any]:
+    """The processor and the versions. There is no name of a host or of a user in it."""
+    versions = {"python": platform.python_version()}
+    for name in "pagerank-kernels", "numba", "numpy", "scipy":
+        with suppress(PackageNotFoundError):  # a checkout need not be installed
+            versions[name] = version(name)
+    return {
+        "processor": _processor(),
+        "cores": psutil.cpu_count(),
+        "memory_bytes": psutil.virtual_memory().total,
+        "system": f"{platform.system()} {platform.machine()}",
+        "versions": versions,
+    }
+
+
+def _processor() -> str:
+    with suppress(OSError, subprocess.SubprocessError):
+        if sys.platform == "win32":
+            import winreg
+
+            path = r"HARDWARE\DESCRIPTION\System\CentralProcessor\0"
+            with winreg.OpenKey(winreg.HKEY_LOCAL_MACHINE, path) as key:
+                return winreg.QueryValueEx(key, "ProcessorNameString")[0].strip()
+        if sys.platform == "darwin":
+            command = ["/usr/sbin/sysctl", "-n", "machdep.cpu.brand_string"]
+            return subprocess.check_output(command, text=True).strip()
+    return _entry("/proc/cpuinfo", "model name") or platform.processor() or platform.machine()
+
+
+def _entry(path: str, name: str, separator: str = ":") -> str | None:
+    """A value from one of Linux's files of names and values."""
+    with suppress(OSError):
+        for line in Path(path).read_text().splitlines():
+            key, _, value = line.partition(separator)
+            if key.strip() == name:
+                return value.strip()
+    return None
+
+
+def free_bytes() -> int:
+    """The memory that a new process can have, within the limit of a container if there is one."""
+    free = psutil.virtual_memory().available
+    with suppress(OSError, ValueError):
+        used = int(_entry("/sys/fs/cgroup/memory.stat", "anon", " ") or 0)
+        free = min(free, int(Path("/sys/fs/cgroup/memory.max").read_text()) - used)
+    return free
+
+
+def peak_bytes() -> int:
+    """The most memory that this process has held."""
+    if sys.platform == "win32":
+        return psutil.Process().memory_info().peak_wset
+    if peak := _entry("/proc/self/status", "VmHWM"):  # Linux's ru_maxrss includes the parent's
+        return 1024 * int(peak.split()[0])
+    import resource
+
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (
+        1 if sys.platform == "darwin" else 1024
+    )

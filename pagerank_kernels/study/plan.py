@@ -1,0 +1,136 @@
+"""Every run of the case study, and which table or figure of the paper it serves."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field, replace
+from itertools import product
+from typing import Any
+
+from .. import _checks
+from ..graphs.catalogue import CATALOGUE
+from .paper import published
+
+EPS = 1e-4
+NL1_OPTIONS = {"step": 1 / 3, "gamma": 1.0}  # one setting for all rows
+SEEDS = range(5)  # for random matrices of at most SEEDED nodes; the others have seed 0
+SEEDED = 10**4
+
+GK_SIZES = (10, 100, 1_000, 10_000)
+GK_TREES = ("gk-differences", "gk-rescaled", "gk")
+GK_STEP, GK_STEPS = 0.25, 4_000_000  # of the "long" runs, which have no target
+
+SPARSE, DENSE = ("sfw", "nl1"), ("sfw-ns", "nl1-ns", "fgm", "pg")
+PAPER_GRAPHS = {
+    "web-Stanford": ("figure-4", "figure-5"),
+    "web-NotreDame": ("figure-6",),
+    "web-BerkStan": ("figure-7",),
+    "web-Google": ("figure-8", "figure-9"),
+}
+OTHER_GRAPHS = ("cnr-2000", "wb-cs-stanford", "python-docs")
+WEB_GRAPHS = (*PAPER_GRAPHS, *OTHER_GRAPHS)
+BUDGET, LONG_BUDGET = 30.0, 900.0  # seconds; the second for sparse runs on the paper's graphs
+
+PROFILES = ("quick", "full")
+ITEMS = (*(f"table-{k}" for k in range(2, 8)), *(f"figure-{k}" for k in range(1, 10)))
+CHOICES = (*ITEMS, "banded", "random", *WEB_GRAPHS)
+_FIGURES = {("banded", 10**6, 101): "figure-2", ("random", 10**7, 51): "figure-3"}
+
+
+@dataclass(frozen=True)
+class Run:
+    """One method on one matrix. `d` is the number of diagonals of a band, and None on the web."""
+
+    graph: str
+    n: int
+    d: int | None
+    method: str
+    seed: int | None = None
+    variant: str | None = None
+    eps: float = EPS
+    dangling: str = "drop"
+    options: dict[str, Any] = field(default_factory=dict)
+    max_iter: int | None = None
+    time_limit: float | None = None
+    items: tuple[str, ...] = ()
+    quick: bool = False
+
+    @property
+    def id(self) -> str:
+        n = None if self.d is None else self.n
+        return run_id(self.graph, self.method, n, self.d, self.seed, self.variant)
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        """All that decides the steps, apart from the matrix, the method and the seed."""
+        names = "eps", "dangling", "max_iter"
+        return {name: getattr(self, name) for name in names} | self.options
+
+
+def run_id(
+    graph: str, method: str, n: int | None, d: int | None, seed: int | None, variant: str | None
+) -> str:
+    """The name of a run, which is also that of its trace."""
+    numbers = [f"{name}{x}" for name, x in (("d", d), ("n", n), ("seed", seed)) if x is not None]
+    return "_".join([graph, *numbers, method, *([variant] if variant else [])])
+
+
+def plan(profile: str = "full", only: Iterable[str] = (), budget: float | None = None) -> list[Run]:
+    """The runs of a profile for any of the tables, figures or graphs in `only`.
+
+    A `budget` in seconds replaces the time limit of every run that has one.
+    """
+    full = _checks.one_of("profile", profile, PROFILES) == "full"
+    runs = [run for run in (*_synthetic(), *_games(), *_web()) if full or run.quick]
+    wanted = {_checks.one_of("--only", name, CHOICES) for name in only}
+    if absent := wanted - {name for run in runs for name in (run.graph, *run.items)}:
+        raise ValueError(f"the quick profile has no run for {min(absent)}: add --profile full")
+    runs = [run for run in runs if not wanted or wanted & {run.graph, *run.items}]
+    if budget is not None:
+        limit = None if budget == float("inf") else _checks.positive("--budget", budget)
+        runs = [replace(run, time_limit=limit) if run.time_limit else run for run in runs]
+    return runs
+
+
+def _options(method: str) -> dict[str, Any]:
+    return dict(NL1_OPTIONS) if method.startswith("nl1") else {}
+
+
+def _synthetic() -> Iterator[Run]:
+    for table in 3, 4:
+        for line in published(table):
+            graph, n, d, method = (line[name] for name in ("graph", "n", "d", "method"))
+            figure = _FIGURES.get((graph, n, d))
+            run = Run(graph, n, d, method, options=_options(method))
+            run = replace(run, items=(f"table-{table}", *([figure] if figure else [])))
+            if graph == "banded":
+                yield replace(run, quick=n <= 10**4 and (d <= 11 or method == "sfw"))
+                continue
+            small = n <= {3: 10**5, 11: 10**4, 51: 10**3}.get(d, 0)
+            for seed in SEEDS if n <= SEEDED else [0]:
+                yield replace(run, seed=seed, quick=small and seed == 0)
+
+
+def _games() -> Iterator[Run]:
+    for n, method in product(GK_SIZES, GK_TREES):
+        run = Run("random", n, 3, method, seed=0, items=("figure-1",))
+        long = replace(run, variant="long", eps=1e-12, max_iter=GK_STEPS)
+        yield replace(long, options={"step": GK_STEP}, quick=n == 100)
+        if method != "gk-rescaled":
+            yield replace(run, options={"step": EPS / 2}, quick=n == 1_000)
+
+
+def _web() -> Iterator[Run]:
+    for graph, method in product(WEB_GRAPHS, (*SPARSE, *DENSE)):
+        # The kind of table that the paper gives for some graphs, we give for all.
+        tables = {"sfw": (2, 5, 6, 7), "nl1": (5, 6, 7)}.get(method, (6,))
+        shipped = graph == "python-docs"
+        yield Run(
+            graph,
+            CATALOGUE[graph].nodes,
+            None,
+            method,
+            dangling="teleport" if shipped else "drop",  # with "drop" it has no solution
+            options=_options(method),
+            time_limit=LONG_BUDGET if method in SPARSE and graph in PAPER_GRAPHS else BUDGET,
+            items=(*(f"table-{k}" for k in tables), *PAPER_GRAPHS.get(graph, ())),
+            quick=shipped or (method == "sfw" and graph in PAPER_GRAPHS),
+        )

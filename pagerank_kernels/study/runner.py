@@ -1,0 +1,89 @@
+"""Work through a plan: leave out what is recorded, record each run as it ends, show progress."""
+
+import math
+import sys
+from collections.abc import Generator
+from contextlib import closing
+from pathlib import Path
+from typing import Any
+
+from . import estimates
+from .cluster import spread
+from .isolated import attempt
+from .plan import Run
+from .records import SHIPPED, Record, Records
+
+
+def own_records(folder: Path) -> Records:
+    """The records in a folder that may be written to."""
+    if folder.resolve().is_relative_to(SHIPPED.resolve()):
+        raise ValueError(f"{folder} is for the shipped runs: choose another folder with --output")
+    return Records(folder)
+
+
+def is_done(run: Run, records: Records) -> bool:
+    """Whether the run is recorded with the same settings, and would get no further now."""
+    record = records.named(run.id)
+    if record is None or not record.ran or record.settings != run.settings:
+        return False
+    more_time = (run.time_limit or math.inf) > (record.time_limit or math.inf)
+    return not (record.status == "time_limit" and more_time)
+
+
+def carry_out(
+    runs: list[Run], folder: Path, memory: float | None = None, scheduler: str | None = None
+) -> list[Record]:
+    """Do the runs that `folder` lacks, and return what became of them."""
+    from filelock import FileLock, Timeout
+
+    own_records(folder)
+    folder.mkdir(parents=True, exist_ok=True)
+    try:
+        with FileLock(folder / ".lock", timeout=0):
+            records = own_records(folder)
+            waiting = [run for run in runs if not is_done(run, records)]
+            print(f"{len(runs) - len(waiting)} of {len(runs)} runs are recorded in {folder}")
+            return _record(waiting, records, memory, scheduler) if waiting else []
+    except Timeout:
+        raise ValueError(f"another command is writing to {folder}: choose another") from None
+
+
+def _record(
+    runs: list[Run], records: Records, memory: float | None, scheduler: str | None
+) -> list[Record]:
+    from tqdm import tqdm
+
+    shares = {run.id: min(estimates.seconds(run), 3600) for run in runs}
+    layout = "{percentage:3.0f}%|{bar}| {elapsed}<{remaining}{postfix}"
+    outcomes: list[Record] = []
+
+    def one_by_one() -> Generator[dict[str, Any], None, None]:
+        for run in runs:
+            bar.set_postfix_str(run.id)
+            yield attempt(run, memory)
+
+    with (
+        tqdm(total=sum(shares.values()) + 1e-6, bar_format=layout, disable=None) as bar,
+        closing(spread(runs, scheduler, memory) if scheduler else one_by_one()) as lines,
+    ):
+        for line in lines:
+            earlier = records.named(line["id"])
+            if line["iterations"] is None and earlier and earlier.ran:  # keep what was measured
+                record = Record(*(line[k] for k in ("id", "graph", "method", "status", "reason")))
+            else:
+                record = records.add(line)
+            outcomes.append(record)
+            bar.write(f"[{len(outcomes)}/{len(runs)}] {record.id}: {_outcome(record)}")
+            sys.stdout.flush()
+            bar.update(shares[record.id])
+    return outcomes
+
+
+def _outcome(record: Record) -> str:
+    if not record.ran:
+        return f"{record.status}, since {record.reason}"
+    return (
+        f"{record.status}, {record.iterations:,} steps, residual {record.residual:.2e}, "
+        f"{record.setup_seconds:.3g} + {record.solve_seconds:.3g} s, "
+        f"{record.peak_bytes / 1e9:.2f} GB"
+    )

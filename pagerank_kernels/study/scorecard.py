@@ -1,0 +1,218 @@
+"""The claims of the paper's Section 5, each with what counts as the same result, and verdicts.
+
+The tolerances were fixed before the shipped runs were made. Times are compared only with other
+times from the same records, and are those of the steps unless a claim says otherwise.
+"""
+
+from collections.abc import Callable, Iterable, Iterator
+from functools import partial
+from typing import NamedTuple
+
+from . import trials
+from .paper import lines
+from .plan import DENSE, GK_SIZES, OTHER_GRAPHS, PAPER_GRAPHS, SPARSE
+from .records import NOT_RUN, Records
+from .trials import Trial
+
+REPRODUCED, PARTLY, NOT_REPRODUCED = "reproduced", "partly", "not reproduced here"
+
+
+class Claim(NamedTuple):
+    item: str  # a table or figure of the paper, or "text"
+    statement: str
+    tolerance: str
+    measure: str  # what the trials' values are
+    test: Callable[[Records], Iterable[Trial]]
+    only: str = ""  # the runs that it needs, if they are not those of the item
+
+    @property
+    def command(self) -> str:
+        return f"pagerank-kernels reproduce --profile full --only {self.only or self.item}"
+
+
+class Score(NamedTuple):
+    claim: Claim
+    result: str
+    verdict: str
+
+
+def score(claim: Claim, records: Records) -> Score:
+    """Reproduced if every trial passes; partly if some pass, and others fail or are missing."""
+    everything = list(claim.test(records))
+    made = [trial for trial in everything if trial.passed is not None]
+    if not made:
+        return Score(claim, "", NOT_RUN)
+    passed = sum(bool(trial.passed) for trial in made)
+    ends = (pick(trial.value for trial in made) for pick in (min, max))
+    span = " to ".join(dict.fromkeys(f"{x:,.0f}" if x >= 100 else f"{x:.3g}" for x in ends))
+    result = f"{passed} of {len(made)} pass; {claim.measure} {span}"
+    if any(trial.cut_short for trial in made):
+        result += ", with runs that stopped at their budget"
+    if len(made) < len(everything):
+        result += f"; {len(everything) - len(made)} not run or undecided"
+    verdict = REPRODUCED if passed == len(everything) else PARTLY if passed else NOT_REPRODUCED
+    return Score(claim, result, verdict)
+
+
+def scorecard(records: Records) -> list[Score]:
+    return [score(claim, records) for claim in claims()]
+
+
+def claims() -> list[Claim]:
+    return [*_gk(), *_banded(), *_random(), *_web(), *_web_in_general()]
+
+
+_RATIO, _GAIN, _RISE = "ours/paper", "speed-up", "last/least residual"
+_TENFOLD = "at least 10 times as fast"
+
+
+def _gk() -> Iterator[Claim]:
+    small, rise = GK_SIZES[:3], "last residual at least 10 times the least, for n ≤ 1,000"
+    for statement, method in (
+        ("After many steps, GK's residual rises", "gk-differences"),
+        ("Rescaling the weights does not prevent the rise", "gk-rescaled"),
+        ("The rise is unavoidable: it occurs with the stable tree too", "gk"),
+    ):
+        yield Claim("figure-1", statement, rise, _RISE, partial(trials.rises, method, small))
+    yield Claim(
+        "figure-1",
+        "The effect weakens as n grows",
+        "each larger n fails later, or not at all",
+        "ratio of steps survived",
+        trials.fails_later,
+    )
+    yield Claim(
+        "figure-1",
+        "GK falls short of its theoretical bound",
+        "with the theorem's step and the paper's tree, it needs more than the theorem's steps",
+        "steps/bound",
+        trials.misses_bound,
+    )
+
+
+def _banded() -> Iterator[Claim]:
+    for method, name, share in ("sfw", "S-FW", 0.001), ("nl1", "NL1", 0.1):
+        test = partial(trials.same_steps, lines(3, method=method), share)
+        yield Claim("table-3", f"Steps of {name} on bands", f"within {share:.1%}", _RATIO, test)
+    test = partial(trials.wins, lines(3, method="sfw"), "nl1", 1)
+    yield Claim("table-3", "S-FW is faster than NL1 on bands", "in every row", _GAIN, test)
+    yield Claim(
+        "table-3",
+        "S-FW scales better with n",
+        "its time grows less than NL1's from n = 10⁴ to the largest n, for each band",
+        "S-FW's growth/NL1's",
+        trials.scales_better,
+    )
+    for clock, words in ("solve_seconds", "the steps alone"), ("seconds", "set-up included"):
+        yield Claim(
+            "table-3",
+            f"With 3 diagonals, time hardly grows from n = 10² to 10⁸: {words}",
+            "less than twice, for each method",
+            "growth",
+            partial(trials.stays_flat, clock),
+        )
+    test = partial(trials.wins, lines(3, method="sfw", n=10**6, d=101), "nl1", 10)
+    yield Claim("figure-2", "S-FW far outruns NL1 at n = 10⁶, 101 diagonals", _TENFOLD, _GAIN, test)
+
+
+def _random() -> Iterator[Claim]:
+    for method, name in ("sfw", "S-FW"), ("nl1", "NL1"):
+        yield Claim(
+            "table-4",
+            f"Steps of {name} on random matrices",
+            "within 10% for the nearest seed",
+            _RATIO,
+            partial(trials.same_steps, lines(4, method=method), 0.1),
+        )
+    small = [line for line in lines(4, method="nl1") if line["n"] <= 10**4]
+    test = partial(trials.wins, small, "sfw", 1)
+    yield Claim("table-4", "NL1 is faster on small matrices", "in all with n ≤ 10⁴", _GAIN, test)
+    largest = {line["d"]: line for line in lines(4, method="sfw")}
+    test = partial(trials.wins, list(largest.values()), "nl1", 1)
+    yield Claim("table-4", "S-FW is faster on large ones", "at each d's largest n", _GAIN, test)
+    yield Claim(
+        "figure-3",
+        "The two take almost the same time at n = 10⁷, d = 51",
+        "within a factor of 2.5 (the paper's Table 4 has 2.07)",
+        "NL1/S-FW",
+        trials.level,
+    )
+    yield Claim(
+        "text",
+        "Bands take much less time than random matrices",
+        "at most half, for equal n ≥ 10⁶, d and method",
+        _GAIN,
+        trials.bands_are_quicker,
+        "table-3 table-4",
+    )
+
+
+def _web() -> Iterator[Claim]:
+    for graph, figures in PAPER_GRAPHS.items():
+        claim = partial(Claim, only=graph)
+        test = partial(trials.same_structure, graph)
+        yield claim("table-2", f"Non-zeros of A for {graph}", "as printed", _RATIO, test)
+        for line in lines(5, graph=graph):
+            statement = f"Steps of {'NL1' if line['method'] == 'nl1' else 'S-FW'} on {graph}"
+            test = partial(trials.same_steps, [line], 0.1)
+            yield claim("table-5", statement, "within 10%", _RATIO, test)
+        if dense := [line for line in lines(6, graph=graph) if line["method"] in DENSE]:
+            test = partial(trials.same_steps, dense, 0.15)
+            yield claim("table-6", f"Steps of dense methods on {graph}", "within 15%", _RATIO, test)
+        if lines(7, graph=graph):
+            statement, test = f"Entries met per step on {graph}", partial(trials.same_work, graph)
+            yield claim("table-7", statement, "means within 25%", _RATIO, test)
+        test = partial(trials.wins, [{"graph": graph, "method": "sfw"}], "nl1", 10)
+        yield claim(figures[0], f"S-FW far outruns NL1 on {graph}", _TENFOLD, _GAIN, test)
+        if len(figures) > 1:
+            yield _sparse_is_faster(figures[0], [graph])
+            yield _sparse_follows_dense(figures[1], [graph])
+    yield _fgm("figure-8", ["web-Google"])
+
+
+def _web_in_general() -> Iterator[Claim]:
+    """The paper's general conclusions, tried on graphs for which it does not draw them."""
+    graphs = ["web-NotreDame", *OTHER_GRAPHS[:2]]
+    yield _sparse_is_faster("text", graphs)
+    yield _sparse_follows_dense("text", graphs)
+    yield _fgm("text", graphs)
+    yield Claim(
+        "text",
+        f"NL1's steps meet denser lines than S-FW's, on {', '.join(graphs)}",
+        "a larger mean of row length times column length",
+        "NL1/S-FW",
+        partial(trials.nl1_meets_more, graphs),
+        " ".join(graphs),
+    )
+
+
+def _sparse_is_faster(item: str, graphs: list[str]) -> Claim:
+    def test(records: Records) -> Iterator[Trial]:
+        for method in SPARSE:
+            rows = [{"graph": graph, "method": method} for graph in graphs]
+            yield from trials.wins(rows, f"{method}-ns", 1, records)
+
+    statement = f"Sparse updates beat full ones, on {', '.join(graphs)}"
+    return Claim(item, statement, "less time, for each method", _GAIN, test, " ".join(graphs))
+
+
+def _sparse_follows_dense(item: str, graphs: list[str]) -> Claim:
+    return Claim(
+        item,
+        f"Sparse and full updates need almost the same steps, on {', '.join(graphs)}",
+        "within 15%, to the least residual that both reach",
+        "sparse/full",
+        partial(trials.follows, graphs),
+        " ".join(graphs),
+    )
+
+
+def _fgm(item: str, graphs: list[str]) -> Claim:
+    return Claim(
+        item,
+        f"FGM needs fewer steps than S-FW but more time, on {', '.join(graphs)}",
+        "both, to the least residual that both reach",
+        "FGM's steps/S-FW's",
+        partial(trials.fgm_trades, graphs),
+        " ".join(graphs),
+    )

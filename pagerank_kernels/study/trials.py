@@ -1,0 +1,163 @@
+"""The comparisons that the scorecard makes. Each takes the records as its last argument."""
+
+import math
+from collections.abc import Iterable, Iterator
+from itertools import pairwise, product
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .paper import lines
+from .plan import EPS, GK_SIZES, SEEDS, SPARSE
+from .records import Record, Records
+
+Lines = Iterable[dict[str, Any]]
+RISE = 10  # a residual has risen when it is this many times the least so far
+
+
+class Trial(NamedTuple):
+    passed: bool | None  # None if the records cannot tell
+    value: float = math.nan
+    cut_short: bool = False  # whether the value rests on a run that met its time limit
+
+
+def _trial(value: float, passed: bool, cut_short: bool = False) -> Trial:
+    return Trial(None if math.isnan(value) else bool(passed), value, cut_short)
+
+
+def matching(records: Records, line: dict[str, Any], **changes: Any) -> Record:
+    """Our run for a line of one of the paper's tables."""
+    key = {name: line[name] for name in ("graph", "method", "n", "d") if name in line}
+    return records.get(**key | changes)
+
+
+def same_steps(printed: Lines, share: float, records: Records) -> Iterator[Trial]:
+    for line in printed:
+        runs = [matching(records, line, seed=seed) for seed in SEEDS]
+        ratios = [run.iterations / line["iterations"] for run in runs if run.converged]
+        if ratios:
+            ratio = min(ratios, key=lambda ratio: abs(ratio - 1))
+            yield Trial(abs(ratio - 1) <= share, ratio)
+        else:  # a run that was stopped may already have taken too many
+            ratio = runs[0].iterations / line["iterations"]
+            yield Trial(False if ratio > 1 + share else None, ratio, True)
+
+
+def faster(run: Record, rival: Record, factor: float) -> Trial:
+    """Whether `run` converges `factor` times as fast. A stopped run gives only a bound."""
+    gain = rival.solve_seconds / run.solve_seconds
+    decided = run.converged if gain >= factor else rival.converged
+    return _trial(
+        gain if decided else math.nan, gain >= factor, not (run.converged and rival.converged)
+    )
+
+
+def wins(rows: Lines, rival: str, factor: float, records: Records) -> Iterator[Trial]:
+    for line in rows:
+        yield faster(matching(records, line), matching(records, line, method=rival), factor)
+
+
+def _growth(records: Records, method: str, d: int, first: int, clock: str) -> float:
+    last = lines(3, d=d)[-1]["n"]
+    small, large = (getattr(records.get("banded", method, n, d), clock) for n in (first, last))
+    return large / small
+
+
+def scales_better(records: Records) -> Iterator[Trial]:
+    for d in 3, 11, 51, 101:
+        sfw, nl1 = (_growth(records, method, d, 10**4, "solve_seconds") for method in SPARSE)
+        yield _trial(sfw / nl1, sfw < nl1)
+
+
+def stays_flat(clock: str, records: Records) -> Iterator[Trial]:
+    for method in SPARSE:
+        growth = _growth(records, method, 3, 100, clock)
+        yield _trial(growth, growth < 2)
+
+
+def level(records: Records) -> Iterator[Trial]:
+    sfw, nl1 = (records.get("random", method, 10**7, 51).solve_seconds for method in SPARSE)
+    yield _trial(nl1 / sfw, 1 / 2.5 <= nl1 / sfw <= 2.5)
+
+
+def bands_are_quicker(records: Records) -> Iterator[Trial]:
+    for line in lines(3):
+        if line["n"] >= 10**6:
+            yield faster(matching(records, line), matching(records, line, graph="random"), 2)
+
+
+def survived(run: Record) -> float:
+    """The last traced step before the residual rose for good. It is NaN without a trace."""
+    if run.trace is None:
+        return math.nan
+    low = run.trace.residual < RISE * np.minimum.accumulate(run.trace.residual)
+    return float(run.trace.iteration[low][-1])
+
+
+def rises(method: str, sizes: Iterable[int], records: Records) -> Iterator[Trial]:
+    for n in sizes:
+        run = records.get("random", method, n, 3, variant="long")
+        rise = math.nan if run.trace is None else run.residual / run.trace.residual.min()
+        yield _trial(rise, rise >= RISE)
+
+
+def fails_later(records: Records) -> Iterator[Trial]:
+    runs = (records.get("random", "gk-differences", n, 3, variant="long") for n in GK_SIZES)
+    for smaller, larger in pairwise(map(survived, runs)):
+        yield _trial(larger / smaller, larger > smaller)
+
+
+def gk_bound(n: int, delta: float = 0.05) -> int:
+    """The steps within which GK, with the step ε/2, reaches ε with probability 1 − δ."""
+    return math.ceil(4 * math.log(2 * n * n / delta) / EPS**2)
+
+
+def misses_bound(records: Records) -> Iterator[Trial]:
+    for n in GK_SIZES:
+        share = records.get("random", "gk-differences", n, 3).iterations / gk_bound(n)
+        yield _trial(share, share > 1)
+
+
+def same_structure(graph: str, records: Records) -> Iterator[Trial]:
+    printed, ours = lines(2, graph=graph)[0], records.get(graph, "sfw").structure
+    for name in "row_min", "row_max", "column_min", "column_max", "mean":
+        value = round(ours.get("row_mean" if name == "mean" else name, math.nan), 2)
+        yield _trial(value / printed[name], value == printed[name])
+
+
+def same_work(graph: str, records: Records) -> Iterator[Trial]:
+    for line, name in product(lines(7, graph=graph), ("row_mean", "column_mean", "product_mean")):
+        run = matching(records, line)
+        ratio = run.touched.get(name, math.nan) / line[name]
+        yield _trial(ratio, abs(ratio - 1) <= 0.25, not run.converged)
+
+
+def nl1_meets_more(graphs: Iterable[str], records: Records) -> Iterator[Trial]:
+    for graph in graphs:
+        runs = [records.get(graph, method) for method in SPARSE]
+        sfw, nl1 = (run.touched.get("product_mean", math.nan) for run in runs)
+        yield _trial(nl1 / sfw, nl1 > sfw, not all(run.converged for run in runs))
+
+
+def at_equal_residual(run: Record, other: Record) -> tuple[float, float]:
+    """The steps and the time of `run` over those of `other`, to the least residual both reach."""
+    if run.trace is None or other.trace is None:
+        return math.nan, math.nan
+    a, b = run.trace, other.trace
+    residual = max(a.residual[1:].min(), b.residual[1:].min(), EPS)
+    i, j = (1 + int(np.argmax(trace.residual[1:] <= residual)) for trace in (a, b))
+    return float(a.iteration[i] / b.iteration[j]), float(a.seconds[i] / b.seconds[j])
+
+
+def follows(graphs: Iterable[str], records: Records) -> Iterator[Trial]:
+    for graph, method in product(graphs, SPARSE):
+        sparse, full = records.get(graph, method), records.get(graph, f"{method}-ns")
+        steps, _ = at_equal_residual(sparse, full)
+        yield _trial(steps, abs(steps - 1) <= 0.15, not (sparse.converged and full.converged))
+
+
+def fgm_trades(graphs: Iterable[str], records: Records) -> Iterator[Trial]:
+    for graph in graphs:
+        fgm, sfw = records.get(graph, "fgm"), records.get(graph, "sfw")
+        steps, seconds = at_equal_residual(fgm, sfw)
+        yield _trial(steps, steps < 1 < seconds, not (fgm.converged and sfw.converged))

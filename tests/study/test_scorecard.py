@@ -1,0 +1,70 @@
+"""The scorecard's rules, tried on the paper's own numbers and on altered copies of them."""
+
+import pytest
+
+from pagerank_kernels.study.paper import published
+from pagerank_kernels.study.plan import ITEMS, plan
+from pagerank_kernels.study.records import Record, Records
+from pagerank_kernels.study.scorecard import claims, scorecard
+from pagerank_kernels.study.trials import at_equal_residual, faster, matching, survived
+
+
+def verdicts(folder, alter=lambda line: line):
+    records = Records(folder)
+    for line in map(alter, (*published(3), *published(4))):
+        name = matching(records, line).id
+        records.add({"id": name, "status": "converged", "solve_seconds": line["seconds"]} | line)
+    return {each.claim.statement: each.verdict for each in scorecard(records)}
+
+
+def test_every_table_and_figure_has_a_claim_and_a_command_that_works():
+    assert {claim.item for claim in claims()} == {*ITEMS, "text"}
+    assert all(plan("full", claim.command.partition("--only")[2].split()) for claim in claims())
+
+
+def test_without_runs_nothing_is_judged(tmp_path):
+    assert {each.verdict for each in scorecard(Records(tmp_path))} == {"not run"}
+
+
+def test_the_papers_numbers_bear_out_its_claims_but_for_scaling(tmp_path):
+    found = verdicts(tmp_path)
+    assert found["Steps of NL1 on bands"] == "reproduced"
+    assert found["S-FW is faster than NL1 on bands"] == "reproduced"
+    assert found["The two take almost the same time at n = 10⁷, d = 51"] == "reproduced"
+    assert found["S-FW scales better with n"] == "partly"
+
+
+def test_other_numbers_get_other_verdicts(tmp_path):
+    def alter(line):
+        wrong = line["graph"] == "banded" and (line["method"] == "nl1" or line["d"] == 11)
+        return line | {"iterations": 0.8 * line["iterations"]} if wrong else line
+
+    found = verdicts(tmp_path, alter)
+    assert found["Steps of NL1 on bands"] == "not reproduced here"
+    assert found["Steps of S-FW on bands"] == "partly"
+
+
+@pytest.mark.parametrize(
+    ("ours", "theirs", "passed"),
+    [
+        (("converged", 1), ("time_limit", 30), True),
+        (("converged", 5), ("time_limit", 30), None),
+        (("time_limit", 30), ("converged", 40), False),
+        (("time_limit", 1), ("converged", 40), None),
+        (("time_limit", 30), ("time_limit", 30), None),
+    ],
+)
+def test_a_stopped_run_decides_only_what_it_can(ours, theirs, passed):
+    runs = (Record("a", "g", "m", status, solve_seconds=t) for status, t in (ours, theirs))
+    assert faster(*runs, 10).passed is passed
+
+
+def test_traces_are_compared_where_both_have_been(tmp_path):
+    def traced(name, rows):
+        line = {"id": name, "graph": "g", "method": "m", "status": "time_limit", "iterations": 1}
+        return Records(tmp_path).add(line | {"trace": [(*row, 0) for row in rows]})
+
+    quick = traced("a", [(0, 0, 1), (10, 1, 0.1), (20, 2, 0.01), (30, 3, 0.5)])
+    slow = traced("b", [(0, 0, 1), (20, 4, 0.5), (40, 8, 0.1)])
+    assert at_equal_residual(quick, slow) == (0.25, 0.125)
+    assert (survived(quick), survived(slow)) == (20, 40)
