@@ -11,9 +11,8 @@ from pathlib import Path
 from time import perf_counter
 from typing import Any
 
-from cpuinfo import get_cpu_info
-
 from pagerank_kernels._files import written_whole
+from pagerank_kernels.study.machine import describe
 
 FOLDER = Path(__file__).resolve().parent.parent / "data" / "benchmarks"
 
@@ -41,7 +40,7 @@ def save(name: str, part: str, rows: Iterable[dict[str, Any]], rivals: Iterable[
     packages = "numba", "numpy", "scipy", *rivals
     head = {
         "command": f"python benchmarks/{Path(sys.argv[0]).name}",
-        "processor": get_cpu_info().get("brand_raw", platform.machine()),
+        "processor": describe()["processor"],
         "cores": os.cpu_count(),
         "versions": {"python": platform.python_version()} | {p: version(p) for p in packages},
     }

@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 from numba import njit
 from scipy.special import softmax
 
-from pagerank_kernels.structures import extrema, sampling
+from pagerank_kernels.structures import extrema, heaps, sampling
 
 sizes = st.sampled_from([1, 2, 15, 16, 17, 255, 256, 257, 4096, 4097, 70_000])
 
@@ -77,3 +77,14 @@ def test_the_trees_also_run_as_plain_python():
     for j, amount in zip(rng.integers(700, size=200), rng.normal(size=200), strict=True):
         assert change.py_func(ours, j, amount) == change(theirs, j, amount)
         assert rescore.py_func(first, j, amount, 0.3141) == rescore(second, j, amount, 0.3141)
+
+
+@given(st.integers(1, 60), st.integers(1, 80), st.integers(0, 1000))
+def test_the_list_of_heaps_finds_the_minimum(n, count, seed):
+    rng = np.random.default_rng(seed)
+    structure, keys = heaps.heap_list(n, count), np.zeros(n)
+    for j, amount in zip(rng.integers(n, size=80), rng.integers(-3, 4, 80), strict=True):
+        keys[j] += amount
+        heaps.add(structure, j, amount)
+        best, value = heaps.minimum(structure)
+        assert keys[best] == value == keys.min()

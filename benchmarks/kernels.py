@@ -1,0 +1,44 @@
+"""Time the sparse solvers, and write data/benchmarks/kernels.json.
+
+    python benchmarks/kernels.py [PART ...]
+
+race     S-FW and NL1 beside paper-style C++, on the same matrices and step budgets
+gk       GK beside a C++ sum tree
+memory   this machine's rate of independent random read-modify-writes
+scale    the time of a step on a band of 10⁴ and of 10⁸ nodes (needs 8 GB)
+tricks   what each trick buys: the same run with that one switched off
+startup  the first answer of a new process, without and with compiled code on disk
+
+Everything runs on one thread. The first two parts need g++. Keep the machine otherwise idle.
+"""
+
+import argparse
+import os
+
+os.environ |= {f"{library}_NUM_THREADS": "1" for library in ("OMP", "OPENBLAS", "MKL")}
+
+from cases import CASES, GK_CASES
+from limits import memory, scale, startup
+from race import race
+from records import save
+from tricks import tricks
+
+PARTS = {
+    "race": lambda: race(CASES),
+    "gk": lambda: race(GK_CASES),
+    "memory": memory,
+    "scale": scale,
+    "tricks": tricks,
+    "startup": startup,
+}
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawTextHelpFormatter
+    )
+    parser.add_argument("parts", nargs="*", metavar="PART", default=list(PARTS))
+    parts = parser.parse_args().parts
+    if unknown := set(parts) - set(PARTS):
+        parser.error(f"there is no part {min(unknown)!r}")
+    for part in parts:
+        save("kernels", part, PARTS[part]())

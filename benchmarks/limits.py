@@ -1,0 +1,60 @@
+"""What the machine allows, and what the kernels cost as n grows and as a process starts."""
+
+import os
+import statistics
+import subprocess
+import sys
+import tempfile
+from collections.abc import Iterator
+from functools import partial
+from typing import Any
+
+import numpy as np
+from numba import njit
+from records import timed
+
+from pagerank_kernels._types import Integers, Vector
+from pagerank_kernels.graphs.generators import banded
+from pagerank_kernels.solvers.methods import run
+from pagerank_kernels.solvers.problem import pagerank_problem
+
+Rows = Iterator[dict[str, Any]]
+
+
+@njit
+def _bump(values: Vector, places: Integers) -> None:
+    for place in places:
+        values[place] += 1.0
+
+
+def memory() -> Rows:
+    """No address depends on an earlier read, so that the processor overlaps all that it can."""
+    rng = np.random.default_rng(0)
+    for n in 10**4, 10**5, 325_729, 10**6, 10**7, 10**8:
+        bump = partial(_bump, np.ones(n), rng.integers(n, size=10**7, dtype=np.uint32))
+        bump()
+        yield {"n": n, "nanoseconds": 1e9 * timed(bump) / 10**7}
+
+
+def scale() -> Rows:
+    """The median of five runs to a residual of 10⁻⁴ on three diagonals, set-up excluded."""
+    for n in 10**4, 10**8:
+        problem = pagerank_problem(banded(n, 3))
+        for method, options in ("sfw", {}), ("nl1", {"step": 1 / 3}):
+            runs = (run(method, problem, 1e-4, **options) for _ in range(5))
+            step = statistics.median(result.elapsed / result.nit for result in runs)
+            yield {"n": n, "method": method, "nanoseconds": 1e9 * step}
+
+
+def startup() -> Rows:
+    """From starting Python to the answer on python-docs."""
+    for method in "sfw", "nl1", "gk":
+        code = f"import pagerank_kernels as pk; pk.{method}(pk.load_graph('python-docs'), eps=0.01)"
+        with tempfile.TemporaryDirectory() as cache:
+            environment = os.environ | {"NUMBA_CACHE_DIR": cache}
+            call = partial(subprocess.check_call, [sys.executable, "-c", code], env=environment)
+            yield {
+                "method": method,
+                "first_seconds": timed(call, 1),
+                "later_seconds": timed(call, 3),
+            }

@@ -1,0 +1,71 @@
+"""The package beside C++. Both are timed from the adjacency matrix to the answer."""
+
+import shutil
+import statistics
+import subprocess
+import sys
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+from time import perf_counter
+from typing import Any
+
+import numpy as np
+import scipy.sparse as sp
+from cases import EPS, Case, links_of, time_package
+
+SOURCES = Path(__file__).resolve().parent / "cpp"
+PROGRAMS = {"sfw": "heap_solvers", "nl1": "heap_solvers", "gk": "sum_tree_gk"}
+FLAGS = ["-std=c++11", "-O2", "-DNDEBUG"]  # the paper's
+
+
+def time_cpp(
+    folder: Path, links: sp.csr_array, method: str, budget: int
+) -> tuple[int, float, float]:
+    """The steps, the seconds that SciPy takes to form A both ways, and those of the C++."""
+    program, matrix = folder / PROGRAMS[method], folder / "matrix"
+    if not program.exists():
+        subprocess.check_call(["g++", *FLAGS, SOURCES / f"{program.name}.cpp", "-o", program])
+    start = perf_counter()
+    scale = sp.diags_array(1 / np.maximum(links.sum(axis=1), 1))
+    by_columns = ((scale @ links).T - sp.eye_array(links.shape[0])).tocsc()
+    by_rows = by_columns.tocsr()
+    setup = perf_counter() - start
+    with matrix.open("wb") as file:
+        np.array([links.shape[0], by_rows.nnz], np.int64).tofile(file)
+        for half in by_columns, by_rows:
+            half.indptr.astype(np.int64).tofile(file)
+            half.indices.astype(np.int32).tofile(file)
+            half.data.tofile(file)
+    said = subprocess.check_output([program, matrix, method, str(EPS[method]), str(budget)]).split()
+    return int(said[0]), setup, float(said[1])
+
+
+def race(cases: dict[str, Case]) -> Iterator[dict[str, Any]]:
+    if shutil.which("g++") is None:
+        sys.exit("the comparison with C++ needs g++ on the PATH")
+    ratios = []
+    with tempfile.TemporaryDirectory() as folder:
+        for name, case in cases.items():
+            if (links := links_of(case)) is None:
+                continue
+            for method, budget in case.budgets.items():
+                steps, setup, solve = time_cpp(Path(folder), links, method, budget)
+                result, seconds = time_package(links, method, budget)
+                if result.nit != steps:
+                    sys.exit(f"{name} {method}: {result.nit} steps against {steps} in C++")
+                ratios.append((setup + solve) / seconds)
+                yield {
+                    "case": name,
+                    "method": method,
+                    "ratio": ratios[-1],
+                    "n": links.shape[0],
+                    "d": case.d,
+                    "steps": steps,
+                    "work": result.work,
+                    "cpp_seconds": setup + solve,
+                    "cpp_solve_seconds": solve,
+                    "seconds": seconds,
+                    "solve_seconds": result.elapsed,
+                }
+    print(f"geometric mean of {len(ratios)} cases: {statistics.geometric_mean(ratios):.1f}×")
