@@ -27,6 +27,8 @@ sphinx:
     textbook: _ext
     assignments.pages: .
   extra_extensions:
+    - sphinx.ext.autodoc
+    - sphinx.ext.napoleon
     - sphinx_proof
     - sphinx_exercise
     - sphinx-mathjax-offline
@@ -44,3 +46,9 @@ sphinx:
     bibtex_default_style: plain
     math_numfig: true
     numfig_format: {figure: "Figure %s", table: "Table %s", code-block: "Listing %s"}
+    default_role: code
+    autodoc_typehints: none
+    autodoc_member_order: bysource
+    napoleon_use_ivar: true
+    napoleon_use_rtype: false
+    nitpick_ignore_regex: [["py:(class|obj|exc)", ".*"]]  # docstrings describe types in words

@@ -1,7 +1,6 @@
 format: jb-book
 root: chapters/index
 parts:
-  # Remove the comment signs from a part and a page when the page exists.
   - caption: Start
     chapters:
       - file: chapters/quickstart
@@ -16,37 +15,29 @@ parts:
   - caption: The methods
     numbered: 2
     chapters:
-  #     - file: chapters/methods/sparse-updates
-
-  #     - file: chapters/methods/nl1
-
-  #     - file: chapters/methods/sfw
-
-  #     - file: chapters/methods/sampling
-
-  #     - file: chapters/methods/gk
-
+      - file: chapters/methods/sparse-updates
+      - file: chapters/methods/nl1
+      - file: chapters/methods/sfw
+      - file: chapters/methods/sampling
+      - file: chapters/methods/gk
       - file: chapters/methods/dense-rows
+      - file: chapters/methods/low-rank
 
-  #     - file: chapters/methods/low-rank
-
-  # - caption: The case study
-  #   numbered: 2
-  #   chapters:
-  #     - file: chapters/study/method
-  #     - file: chapters/study/gk
-  #     - file: chapters/study/banded
-  #     - file: chapters/study/random
-  #     - file: chapters/study/web
-  #     - file: chapters/study/scorecard
+  - caption: The case study
+    numbered: 2
+    chapters:
+      - file: chapters/study/method
+      - file: chapters/study/gk
+      - file: chapters/study/banded
+      - file: chapters/study/random
+      - file: chapters/study/web
+      - file: chapters/study/scorecard
 
   - caption: In practice
     numbered: 2
     chapters:
       - file: chapters/practice/small-residual
-
       - file: chapters/practice/which-method
-
       - file: chapters/practice/own-graph
 
   - caption: Classroom
@@ -63,18 +54,12 @@ parts:
 
   - caption: Reference
     chapters:
-      # - file: chapters/reference/notation
-
-      # - file: chapters/reference/departures
-
-      # - file: chapters/reference/paper-index
-
-      # - file: chapters/reference/api
-
+      - file: chapters/reference/notation
+      - file: chapters/reference/departures
+      - file: chapters/reference/paper-index
+      - file: chapters/reference/api
       - file: chapters/reference/cli
-
+      - file: chapters/reference/reproduce
       - file: chapters/reference/formats
-
-      # - file: chapters/reference/benchmarks
-
+      - file: chapters/reference/benchmarks
       - file: chapters/reference/bibliography
