@@ -3,7 +3,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: book pdf lab test assignments grade
+.PHONY: book pdf lab test lint bench assignments grade
 
 book: $(VENV)/.book
 	$(BIN)/jupyter-book build . -W --keep-going -n
@@ -16,7 +16,15 @@ lab: $(VENV)/.lab
 	JUPYTER_CONFIG_PATH="$(CURDIR)/.jupyter" $(BIN)/jupyter lab chapters/index.md --ServerApp.root_dir=.
 
 test: $(VENV)/.test
-	$(BIN)/python -m pytest
+	$(BIN)/python -m pytest -n 2 --dist worksteal
+
+lint: $(VENV)/.lint
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+bench: $(VENV)/.benchmark
+	$(BIN)/python benchmarks/kernels.py $(PARTS)
 
 COURSE ?= course
 
@@ -31,6 +39,6 @@ $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)
 
 # An empty file records that the extra of that name is installed.
-$(VENV)/.book $(VENV)/.pdf $(VENV)/.lab $(VENV)/.test $(VENV)/.classroom: $(VENV)/.%: pyproject.toml constraints.txt | $(BIN)/python
+$(VENV)/.book $(VENV)/.pdf $(VENV)/.lab $(VENV)/.test $(VENV)/.classroom $(VENV)/.benchmark $(VENV)/.lint: $(VENV)/.%: pyproject.toml constraints.txt | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt -e ".[$*]"
 	@touch $@
