@@ -107,7 +107,7 @@ def bind(function: Callable[..., Any], state: tuple[Any, ...], *rest: Any) -> Ca
     return partial(_ENTRY_POINTS[key], *state)
 
 
-def _outline(value: Any) -> Hashable:
+def _outline(value: Any) -> object:
     """All that decides the numba type of a value."""
     if isinstance(value, tuple):
         return type(value), *map(_outline, value)

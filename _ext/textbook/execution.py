@@ -20,4 +20,5 @@ def _depend_on_package(app: Sphinx, page: str, text: list[str]) -> None:
 
 def setup(app: Sphinx) -> None:
     os.environ[STATIC] = "1"  # the kernels inherit it, and draw every frame of their sliders
+    app.parallel = min(2, os.cpu_count() or 1)  # Jupyter Book has no option for it
     app.connect("source-read", _depend_on_package)

@@ -26,13 +26,13 @@ class SamplingTree(NamedTuple):
     starts: Integers  # the first block of each level
     state: Vector  # the total weight, and the shift
     changed: Integers  # indices that await `_repair`
-    count: Integers  # one number: how many
+    waiting: Integers  # one number: how many
 
 
 def sampling_tree(scores: Vector, rate: float) -> SamplingTree:
     """A tree over `scores`, which it does not copy. Call `update` after changing one of them."""
-    waiting = np.empty(256, np.uint32), np.zeros(1, np.int64)
-    tree = SamplingTree(scores, float(rate), *tree_levels(scores.size, 0.0), np.zeros(2), *waiting)
+    queue = np.empty(256, np.uint32), np.zeros(1, np.int64)
+    tree = SamplingTree(scores, float(rate), *tree_levels(scores.size, 0.0), np.zeros(2), *queue)
     _rescale(tree)
     return tree
 
@@ -54,10 +54,10 @@ def _rescale(tree: SamplingTree) -> None:
 @inlined
 def update(tree: SamplingTree, j: int) -> None:
     """Say that score j has changed. The tree catches up before the next draw."""
-    if tree.count[0] == tree.changed.size:
+    if tree.waiting[0] == tree.changed.size:
         _make_room(tree)
-    tree.changed[uint64(tree.count[0])] = j
-    tree.count[0] += 1
+    tree.changed[uint64(tree.waiting[0])] = j
+    tree.waiting[0] += 1
     prefetch(tree.sums, j)
     prefetch(tree.sums, j ^ (WIDTH // 2))
 
@@ -68,7 +68,7 @@ def _repair(tree: SamplingTree) -> None:
 
     It goes level by level, so that neighbours share their ancestors and cache misses overlap.
     """
-    changed, count = tree.changed, tree.count[0]
+    changed, count = tree.changed, tree.waiting[0]
     for k in range(count):
         tree.sums[changed[k]] = math.exp(tree.rate * tree.scores[changed[k]] - tree.state[_SHIFT])
     for level in range(1, tree.starts.size):
@@ -81,7 +81,7 @@ def _repair(tree: SamplingTree) -> None:
         count = distinct
         for k in range(count):
             tree.sums[above + changed[k]] = block_sum(tree.sums, below + changed[k])
-    tree.state[_TOTAL], tree.count[0] = block_sum(tree.sums, tree.starts[-1]), 0
+    tree.state[_TOTAL], tree.waiting[0] = block_sum(tree.sums, tree.starts[-1]), 0
 
 
 @part
@@ -93,7 +93,7 @@ def _make_room(tree: SamplingTree) -> None:
 @inlined
 def _total(tree: SamplingTree) -> float:
     """The total weight, up to date and in range. It is 0 if all scores are absent."""
-    if tree.count[0]:
+    if tree.waiting[0]:
         _repair(tree)
     if not 1e-150 < tree.state[_TOTAL] < 1e150 and tree.state[_SHIFT] > -np.inf:
         _rescale(tree)

@@ -84,7 +84,8 @@ def _batches(lines: Lines) -> list[tuple[int, int]]:
 
 def _transpose(columns: Lines, n_rows: int) -> Lines:
     """A counting sort. SciPy's needs a value for each entry, and doubles the indices past 2³¹."""
-    cursors = np.zeros(n_rows + 2, np.uint32 if columns.indices.size < 2**32 else np.uint64)
+    offset: type[np.integer] = np.uint32 if columns.indices.size < 2**32 else np.uint64
+    cursors = np.zeros(n_rows + 2, offset)
     for first in range(0, columns.indices.size, _BATCH):
         _count(columns.indices[first : first + _BATCH], cursors[2:])
     np.cumsum(cursors, dtype=cursors.dtype, out=cursors)

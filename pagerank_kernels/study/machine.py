@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 import psutil
+from llvmlite.binding import get_host_cpu_name
 
 
 def describe() -> dict[str, Any]:
@@ -18,7 +19,8 @@ def describe() -> dict[str, Any]:
         with suppress(PackageNotFoundError):  # a checkout need not be installed
             versions[name] = version(name)
     return {
-        "processor": _processor(),
+        # A virtual machine may give one name to several generations, which LLVM tells apart.
+        "processor": f"{_processor()} ({get_host_cpu_name()})",
         "cores": psutil.cpu_count(),
         "memory_bytes": psutil.virtual_memory().total,
         "system": f"{platform.system()} {platform.machine()}",
