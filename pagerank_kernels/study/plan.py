@@ -132,5 +132,5 @@ def _web() -> Iterator[Run]:
             options=_options(method),
             time_limit=LONG_BUDGET if method in SPARSE and graph in PAPER_GRAPHS else BUDGET,
             items=(*(f"table-{k}" for k in tables), *PAPER_GRAPHS.get(graph, ())),
-            quick=shipped or (method == "sfw" and graph in PAPER_GRAPHS),
+            quick=(method != "sfw-ns" if shipped else method == "sfw" and graph in PAPER_GRAPHS),
         )
