@@ -18,7 +18,15 @@ def _depend_on_package(app: Sphinx, page: str, text: list[str]) -> None:
             app.env.note_dependency(str(path))
 
 
+def _use_two_cores(app: Sphinx) -> None:
+    """Jupyter Book has no option for this."""
+    app.parallel = min(2, os.cpu_count() or 1)
+    # It numbers the sections only after all pages have been read, but does not say so.
+    numbering = app.extensions["sphinx_multitoc_numbering"]
+    numbering.parallel_read_safe = numbering.parallel_write_safe = True
+
+
 def setup(app: Sphinx) -> None:
     os.environ[STATIC] = "1"  # the kernels inherit it, and draw every frame of their sliders
-    app.parallel = min(2, os.cpu_count() or 1)  # Jupyter Book has no option for it
+    app.connect("builder-inited", _use_two_cores)
     app.connect("source-read", _depend_on_package)
