@@ -51,10 +51,6 @@ def full_height() -> None:
     gradient.extremum_tree = tall
 
 
-def small_pages() -> None:
-    np._core.multiarray._set_madvise_hugepage(False)
-
-
 def no_lookahead() -> None:
     gradient.request_step = inlined(lambda matrix, tree, i: None)
     scatter.request_row = inlined(lambda rows, r: None)
@@ -106,7 +102,6 @@ TRICKS: dict[str, tuple[Callable[[], None], bool, str, str]] = {
     "implied weights": (stored_weights, False, "random-51", "sfw"),
     "implied offsets": (stored_offsets, False, "random-3", "sfw"),
     "lookahead": (no_lookahead, True, "random-3", "sfw"),
-    "huge pages": (small_pages, False, "random-3", "sfw"),
 }
 
 

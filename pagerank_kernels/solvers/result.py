@@ -92,7 +92,8 @@ class Result:
         if self.success and np.isfinite(self.error_bound):
             verdict = f"The ℓ₁ error is at most {rounded_up(self.error_bound)}."
         return (
-            '<div class="tex2jax_ignore mathjax_ignore"><table class="dataframe" style="margin:0">'
+            '<div class="tex2jax_ignore mathjax_ignore">'
+            '<table class="dataframe" style="margin:.5em 0">'
             f"<thead>{_html_row('th', 'rank', 'node', 'score')}</thead><tbody>{rows}</tbody>"
             f"</table><p>The top {len(best)} of {self.x.size:,} nodes. {escape(verdict)}</p></div>"
         )
