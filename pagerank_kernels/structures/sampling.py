@@ -45,10 +45,15 @@ def _rescale(tree: SamplingTree) -> None:
         if tree.rate * score > shift:
             shift = tree.rate * score
     tree.state[_SHIFT] = shift
-    for j in range(tree.scores.size):
-        if tree.scores[j] == tree.scores[j]:
-            update(tree, j)
-    _repair(tree)
+    for j, score in enumerate(tree.scores):
+        if score == score:
+            exponent = tree.rate * score - shift
+            tree.sums[j] = math.exp(exponent) if exponent else 1.0
+    for level in range(1, tree.starts.size):
+        below, above = tree.starts[level - 1], tree.starts[level]
+        for block in range(above - below):
+            tree.sums[uint64(WIDTH) * above + block] = block_sum(tree.sums, below + block)
+    tree.state[_TOTAL] = block_sum(tree.sums, tree.starts[-1])
 
 
 @inlined

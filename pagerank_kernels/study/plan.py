@@ -27,7 +27,7 @@ PAPER_GRAPHS = {
 }
 OTHER_GRAPHS = ("cnr-2000", "wb-cs-stanford", "python-docs")
 WEB_GRAPHS = (*PAPER_GRAPHS, *OTHER_GRAPHS)
-BUDGET, LONG_BUDGET = 30.0, 900.0  # seconds; the second for sparse runs on the paper's graphs
+BUDGET, LONG_BUDGET = 10.0, 900.0  # seconds; the second for sparse runs on the paper's graphs
 
 PROFILES = ("quick", "full")
 ITEMS = (*(f"table-{k}" for k in range(2, 8)), *(f"figure-{k}" for k in range(1, 10)))
