@@ -1,6 +1,9 @@
 """How the chapters' cells are run."""
 
 import os
+import subprocess
+import sys
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from sphinx.application import Sphinx
@@ -8,6 +11,8 @@ from sphinx.application import Sphinx
 import pagerank_kernels
 from pagerank_kernels._paths import DATA
 from pagerank_kernels.display.sliders import STATIC
+
+_CORES = min(2, os.cpu_count() or 1)
 
 
 def _depend_on_package(app: Sphinx, page: str, text: list[str]) -> None:
@@ -20,13 +25,23 @@ def _depend_on_package(app: Sphinx, page: str, text: list[str]) -> None:
 
 def _use_two_cores(app: Sphinx) -> None:
     """Jupyter Book has no option for this."""
-    app.parallel = min(2, os.cpu_count() or 1)
-    # It numbers the sections only after all pages have been read, but does not say so.
-    numbering = app.extensions["sphinx_multitoc_numbering"]
-    numbering.parallel_read_safe = numbering.parallel_write_safe = True
+    app.parallel = _CORES
+    # These two act only after all pages have been read, but do not say so.
+    for name in "sphinx_multitoc_numbering", "sphinx-mathjax-offline":
+        app.extensions[name].parallel_read_safe = True
+
+
+def _compile_kernels(app: Sphinx, environment: object, pages: list[str]) -> None:
+    """Fill numba's cache first, or chapters that run side by side would each compile the same."""
+    start = "import pagerank_kernels as pk; docs = pk.load_graph('python-docs'); pk."
+    calls = "nl1(docs)", "pagerank(docs)", "sfw(docs)", "gk(docs, eps=0.1)"
+    commands = [[sys.executable, "-c", start + call] for call in calls if pages]
+    with ThreadPoolExecutor(_CORES) as pool:
+        list(pool.map(subprocess.check_call, commands))
 
 
 def setup(app: Sphinx) -> None:
     os.environ[STATIC] = "1"  # the kernels inherit it, and draw every frame of their sliders
     app.connect("builder-inited", _use_two_cores)
+    app.connect("env-before-read-docs", _compile_kernels)
     app.connect("source-read", _depend_on_package)

@@ -13,7 +13,12 @@ from bs4 import BeautifulSoup
 from filelock import FileLock
 from nbclient import NotebookClient
 
-_NOT_INHERITED = ("PYTHONPATH", "PAGERANK_KERNELS_DATA", "PAGERANK_KERNELS_STATIC")
+_NOT_INHERITED = (
+    "PYTHONPATH",
+    "PYTHONDONTWRITEBYTECODE",
+    "PAGERANK_KERNELS_DATA",
+    "PAGERANK_KERNELS_STATIC",
+)
 
 
 def download(site, name):
