@@ -66,8 +66,10 @@ def pagerank(
     time_limit : float, optional
         The most seconds to spend on steps. With neither limit, a run that would take more than
         about a minute (longer on a very large graph) gives up early. Use `math.inf` to insist.
-    trace, progress : bool
-        Whether to record the history of the run, and whether to show a progress bar.
+    trace : bool
+        Whether to record `Result.trace`.
+    progress : bool
+        Whether to show a progress bar.
 
     Returns
     -------

@@ -21,7 +21,8 @@ class ConvergenceWarning(UserWarning):
 class Trace(NamedTuple):
     """A run's history, at no more than 1,000 iterations spaced evenly on a log scale.
 
-    `residual` is the method's running value, except in the last entry, which is recomputed.
+    It holds the arrays `iteration`, `seconds`, `residual` and `work`. The residual is the
+    method's running value, except in the last entry, which is recomputed.
     """
 
     iteration: Integers
