@@ -12,8 +12,6 @@ import pagerank_kernels
 from pagerank_kernels._paths import DATA
 from pagerank_kernels.display.sliders import STATIC
 
-_CORES = min(2, os.cpu_count() or 1)
-
 
 def _depend_on_package(app: Sphinx, page: str, text: list[str]) -> None:
     """Run a chapter again when the code or the data behind its figures has changed."""
@@ -23,25 +21,16 @@ def _depend_on_package(app: Sphinx, page: str, text: list[str]) -> None:
             app.env.note_dependency(str(path))
 
 
-def _use_two_cores(app: Sphinx) -> None:
-    """Jupyter Book has no option for this."""
-    app.parallel = _CORES
-    # These two act only after all pages have been read, but do not say so.
-    for name in "sphinx_multitoc_numbering", "sphinx-mathjax-offline":
-        app.extensions[name].parallel_read_safe = True
-
-
 def _compile_kernels(app: Sphinx, environment: object, pages: list[str]) -> None:
-    """Fill numba's cache first, or chapters that run side by side would each compile the same."""
+    """Fill numba's cache first, on two cores, so that no chapter waits for the solvers."""
     start = "import pagerank_kernels as pk; docs = pk.load_graph('python-docs'); pk."
     calls = "nl1(docs)", "pagerank(docs)", "sfw(docs)", "gk(docs, eps=0.1)"
     commands = [[sys.executable, "-c", start + call] for call in calls if pages]
-    with ThreadPoolExecutor(_CORES) as pool:
+    with ThreadPoolExecutor(2) as pool:
         list(pool.map(subprocess.check_call, commands))
 
 
 def setup(app: Sphinx) -> None:
     os.environ[STATIC] = "1"  # the kernels inherit it, and draw every frame of their sliders
-    app.connect("builder-inited", _use_two_cores)
     app.connect("env-before-read-docs", _compile_kernels)
     app.connect("source-read", _depend_on_package)
