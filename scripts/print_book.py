@@ -99,6 +99,15 @@ def assemble(site: Path) -> str:
 <div class="bd-content">{"".join(body)}</div></body></html>"""
 
 
+def page_numbers(pdf: bytes) -> dict[str, int]:
+    """The page of each place to which a link leads."""
+    reader = PdfReader(io.BytesIO(pdf))
+    return {
+        name.lstrip("/"): reader.get_destination_page_number(place) + 1
+        for name, place in reader.named_destinations.items()
+    }
+
+
 def print_book(site: Path) -> bytes:
     with tempfile.TemporaryDirectory() as folder, chromium() as browser:
         whole = Path(folder, "book.html")
@@ -108,18 +117,21 @@ def print_book(site: Path) -> bytes:
         page.emulate_media(media="print")
         page.goto(whole.as_uri(), timeout=300_000)
         wait_for_mathematics(page)
-        # A first printing tells on which page each heading falls.
-        draft = PdfReader(io.BytesIO(page.pdf(prefer_css_page_size=True)))
-        numbers = {
-            name.lstrip("/"): draft.get_destination_page_number(place) + 1
-            for name, place in draft.named_destinations.items()
-        }
-        page.evaluate(
-            """numbers => document.querySelectorAll(".contents a").forEach(
-                link => link.dataset.page = numbers[link.hash.slice(1)])""",
-            numbers,
-        )
-        return page.pdf(prefer_css_page_size=True, print_background=True, outline=True, tagged=True)
+        # A printing tells on which page each heading falls, but the next may break differently.
+        listed: dict[str, int] = {}
+        for _ in range(5):
+            pdf = page.pdf(
+                prefer_css_page_size=True, print_background=True, outline=True, tagged=bool(listed)
+            )
+            if (found := page_numbers(pdf)) == listed:
+                return pdf
+            listed = found
+            page.evaluate(
+                """numbers => document.querySelectorAll(".contents a").forEach(
+                    link => link.dataset.page = numbers[link.hash.slice(1)])""",
+                listed,
+            )
+    raise RuntimeError("the page numbers change with every printing")
 
 
 def main() -> None:
