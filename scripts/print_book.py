@@ -15,7 +15,7 @@ from urllib.parse import unquote, urldefrag, urljoin
 
 from bs4 import BeautifulSoup
 from chromium import NETWORK, NoBrowserError, chromium, wait_for_mathematics
-from pypdf import PdfReader
+from pypdf import PdfReader, PdfWriter
 
 _HERE = Path(__file__).resolve().parent
 _BUILD = _HERE.parent / "_build"
@@ -99,9 +99,8 @@ def assemble(site: Path) -> str:
 <div class="bd-content">{"".join(body)}</div></body></html>"""
 
 
-def page_numbers(pdf: bytes) -> dict[str, int]:
+def page_numbers(reader: PdfReader) -> dict[str, int]:
     """The page of each place to which a link leads."""
-    reader = PdfReader(io.BytesIO(pdf))
     return {
         name.lstrip("/"): reader.get_destination_page_number(place) + 1
         for name, place in reader.named_destinations.items()
@@ -117,21 +116,29 @@ def print_book(site: Path) -> bytes:
         page.emulate_media(media="print")
         page.goto(whole.as_uri(), timeout=300_000)
         wait_for_mathematics(page)
-        # A printing tells on which page each heading falls, but the next may break differently.
-        listed: dict[str, int] = {}
-        for _ in range(5):
-            pdf = page.pdf(
-                prefer_css_page_size=True, print_background=True, outline=True, tagged=bool(listed)
-            )
-            if (found := page_numbers(pdf)) == listed:
-                return pdf
-            listed = found
-            page.evaluate(
-                """numbers => document.querySelectorAll(".contents a").forEach(
-                    link => link.dataset.page = numbers[link.hash.slice(1)])""",
-                listed,
-            )
-    raise RuntimeError("the page numbers change with every printing")
+        options = {"prefer_css_page_size": True, "print_background": True}
+        book = PdfReader(io.BytesIO(page.pdf(outline=True, tagged=True, **options)))
+        # Two printings may break their pages differently, so only the contents are printed again.
+        page.evaluate(
+            """numbers => {
+                document.querySelector(".bd-content").remove();
+                document.querySelectorAll(".contents a").forEach(
+                    link => link.dataset.page = numbers[link.hash.slice(1)]);
+            }""",
+            page_numbers(book),
+        )
+        front = PdfReader(io.BytesIO(page.pdf(**options)))
+    return with_front(book, front)
+
+
+def with_front(book: PdfReader, front: PdfReader) -> bytes:
+    """The book with its first pages drawn anew. Their links stay."""
+    writer, stream = PdfWriter(clone_from=book), io.BytesIO()
+    for old, new in zip(writer.pages, front.pages, strict=False):
+        old.replace_contents(None)
+        old.merge_page(new)
+    writer.write(stream)
+    return stream.getvalue()
 
 
 def main() -> None:
