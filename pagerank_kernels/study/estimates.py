@@ -15,7 +15,8 @@ def peak_bytes(run: Run) -> float:
     """Each link is stored twice in four bytes, and there are several vectors of n doubles."""
     if run.d is None:  # reading the file takes the most
         return _START_BYTES + 100 * CATALOGUE[run.graph].links
-    return _START_BYTES + run.n * (8 * (run.d - 1) + 60)
+    vectors = 11 if run.method == "nl1" else 8  # NL1 pauses to recompute its gradient
+    return _START_BYTES + 8 * run.n * (run.d - 1 + vectors)
 
 
 def seconds(run: Run) -> float:

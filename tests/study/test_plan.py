@@ -5,6 +5,7 @@ import pytest
 from pagerank_kernels.study import estimates
 from pagerank_kernels.study.paper import lines, published
 from pagerank_kernels.study.plan import ITEMS, plan
+from pagerank_kernels.study.records import SHIPPED, load
 
 
 def test_the_transcribed_tables_agree_with_one_another():
@@ -49,3 +50,17 @@ def test_a_budget_changes_only_the_runs_that_have_one():
 def test_bad_choices_are_named(options, cause):
     with pytest.raises(ValueError, match=cause):
         plan(**options)
+
+
+def test_the_forecast_of_memory_covers_every_shipped_run_without_much_to_spare():
+    records = load(SHIPPED)
+    pairs = [(run, record) for run in plan() if (record := records.named(run.id)) and record.ran]
+    assert len(pairs) > 84
+    for run, record in pairs:
+        forecast = estimates.peak_bytes(run)
+        assert record.peak_bytes <= forecast <= 1.4 * record.peak_bytes + 5e8, run.id
+
+
+def test_the_shipped_records_have_every_run_of_tables_3_and_4_converged():
+    records = load(SHIPPED)
+    assert all(records.named(run.id).converged for run in plan("full", ["table-3", "table-4"]))
