@@ -26,8 +26,9 @@ class Claim(NamedTuple):
     only: str = ""  # the runs that it needs, if they are not those of the item
 
     @property
-    def command(self) -> str:
-        return f"pagerank-kernels reproduce --profile full --only {self.only or self.item}"
+    def selection(self) -> list[str]:
+        """What to put after `reproduce --profile full --only` to repeat its runs."""
+        return (self.only or self.item).split()
 
 
 class Score(NamedTuple):

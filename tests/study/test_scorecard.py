@@ -19,7 +19,7 @@ def verdicts(folder, alter=lambda line: line):
 
 def test_every_table_and_figure_has_a_claim_and_a_command_that_works():
     assert {claim.item for claim in claims()} == {*ITEMS, "text"}
-    assert all(plan("full", claim.command.partition("--only")[2].split()) for claim in claims())
+    assert all(plan("full", claim.selection) for claim in claims())
 
 
 def test_without_runs_nothing_is_judged(tmp_path):
