@@ -149,6 +149,11 @@ def _steps(
     tally.running[0] = _largest_score(rows)
 
 
+def frequencies(z: Vector, draws: int) -> Vector:
+    """The share of the draws that each column has had; vertex 0 before the first."""
+    return z / draws if draws else np.eye(1, z.size)[0]
+
+
 class GK(Compiled):
     """A run of GK with learning rate `eta`. Its running value is ‖Az‖∞."""
 
@@ -177,7 +182,7 @@ class GK(Compiled):
         return self.problem.unit * self.tally.running[0] / self.nit if self.nit else self._start
 
     def point(self) -> Vector:
-        return self.z / self.nit if self.nit else np.eye(1, self.z.size)[0]
+        return frequencies(self.z, self.nit)
 
     def lower_bound(self) -> float:
         """The row player's mean strategy y/k earns at least this against every x."""

@@ -12,7 +12,7 @@ import numpy as np
 from .._jit import inlined, loop
 from .._types import Vector
 from ..solvers.compiled import STEPS, WORK, Compiled, Tally, note
-from ..solvers.gk import generator
+from ..solvers.gk import frequencies, generator
 from ..solvers.problem import Problem
 from ..structures.sparse import Matrix, span, value
 
@@ -126,7 +126,7 @@ class DifferenceGK(Compiled):
         return self.problem.judge(self.point(), self.norm).residual
 
     def point(self) -> Vector:
-        return self.z / self.nit if self.nit else np.eye(1, self.z.size)[0]
+        return frequencies(self.z, self.nit)
 
     def lower_bound(self) -> float:
         return 0.0  # a chain has an exact solution
