@@ -1,0 +1,11 @@
+"""The timings that the scripts in benchmarks/ have recorded, from data/benchmarks."""
+
+import json
+from typing import Any
+
+from .._paths import DATA
+
+
+def recorded(name: str) -> dict[str, Any]:
+    """One script's record: its `rows`, and the `processor`, `cores` and `versions` behind them."""
+    return json.loads((DATA / "benchmarks" / f"{name}.json").read_text("utf-8"))
