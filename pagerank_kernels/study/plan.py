@@ -1,5 +1,6 @@
 """Every run of the case study, and which table or figure of the paper it serves."""
 
+import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from itertools import product
@@ -90,6 +91,11 @@ def plan(profile: str = "full", only: Iterable[str] = (), budget: float | None =
     return runs
 
 
+def gk_bound(n: int, delta: float = 0.05) -> int:
+    """The steps within which GK, with the step ε/2, reaches ε with probability 1 − δ."""
+    return math.ceil(4 * math.log(2 * n * n / delta) / EPS**2)
+
+
 def _options(method: str) -> dict[str, Any]:
     return dict(NL1_OPTIONS) if method.startswith("nl1") else {}
 
@@ -116,6 +122,8 @@ def _games() -> Iterator[Run]:
         yield replace(long, options={"step": GK_STEP}, quick=n == 100)
         if method != "gk-rescaled":
             yield replace(run, options={"step": EPS / 2}, quick=n == 1_000)
+        if (n, method) == (GK_SIZES[0], "gk-differences"):  # the case that fails soonest
+            yield replace(long, variant="horizon", options={"step": EPS / 2}, max_iter=gk_bound(n))
 
 
 def _web() -> Iterator[Run]:
@@ -123,7 +131,7 @@ def _web() -> Iterator[Run]:
         # The kind of table that the paper gives for some graphs, we give for all.
         tables = {"sfw": (2, 5, 6, 7), "nl1": (5, 6, 7)}.get(method, (6,))
         shipped = graph == "python-docs"
-        yield Run(
+        run = Run(
             graph,
             CATALOGUE[graph].nodes,
             None,
@@ -134,3 +142,7 @@ def _web() -> Iterator[Run]:
             items=(*(f"table-{k}" for k in tables), *PAPER_GRAPHS.get(graph, ())),
             quick=(method != "sfw-ns" if shipped else method == "sfw" and graph in PAPER_GRAPHS),
         )
+        yield run
+        if (graph, method) == ("web-NotreDame", "nl1"):  # whose count is not the paper's
+            options = run.options | {"gamma": 1e-12}
+            yield replace(run, variant="no-penalty", options=options, items=("table-5",))

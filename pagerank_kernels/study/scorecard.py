@@ -1,20 +1,23 @@
 """The claims of the paper's Section 5, each with what counts as the same result, and verdicts.
 
-The tolerances were fixed before the shipped runs were made. Times are compared only with other
-times from the same records, and are those of the steps unless a claim says otherwise.
+Each claim's tolerance was fixed before its shipped runs were made; the extensions were chosen
+afterwards. Times are compared only with other times from the same records, and are those of the
+steps unless a claim says otherwise.
 """
 
 from collections.abc import Callable, Iterable, Iterator
 from functools import partial
+from itertools import product
 from typing import NamedTuple
 
 from . import trials
 from .paper import lines
-from .plan import DENSE, GK_SIZES, OTHER_GRAPHS, PAPER_GRAPHS, SPARSE
+from .plan import DENSE, GK_SIZES, GK_STEP, OTHER_GRAPHS, PAPER_GRAPHS, SPARSE
 from .records import NOT_RUN, Records
 from .trials import Trial
 
 REPRODUCED, PARTLY, NOT_REPRODUCED = "reproduced", "partly", "not reproduced here"
+Test = Callable[[Records], Iterable[Trial]]
 
 
 class Claim(NamedTuple):
@@ -22,7 +25,7 @@ class Claim(NamedTuple):
     statement: str
     tolerance: str
     measure: str  # what the trials' values are
-    test: Callable[[Records], Iterable[Trial]]
+    test: Test
     only: str = ""  # the runs that it needs, if they are not those of the item
 
     @property
@@ -47,8 +50,10 @@ def score(claim: Claim, records: Records) -> Score:
     ends = (pick(trial.value for trial in made) for pick in (min, max))
     span = " to ".join(dict.fromkeys(f"{x:,.0f}" if x >= 100 else f"{x:.3g}" for x in ends))
     result = f"{passed} of {len(made)} pass; {claim.measure} {span}"
-    if any(trial.cut_short for trial in made):
-        result += ", with runs that stopped at their budget"
+    if cut_short := sum(trial.cut_short for trial in made):
+        result += f"; {cut_short} from runs that ran out of time"
+    if close := sum(trial.close for trial in made):
+        result += f"; {close} within the noise of timing"
     if len(made) < len(everything):
         result += f"; {len(everything) - len(made)} not run or undecided"
     verdict = REPRODUCED if passed == len(everything) else PARTLY if passed else NOT_REPRODUCED
@@ -60,7 +65,17 @@ def scorecard(records: Records) -> list[Score]:
 
 
 def claims() -> list[Claim]:
-    return [*_gk(), *_banded(), *_random(), *_web(), *_web_in_general()]
+    return [*_gk(), *_banded(), *_random(), *_web()]
+
+
+def extensions() -> Iterator[Claim]:
+    """What the paper finds on some web graphs, tried on others. These are not its claims."""
+    others = list(OTHER_GRAPHS)
+    test = partial(trials.duels, others, [("sfw", "nl1")])
+    yield _on("text", others, "S-FW is faster than NL1", "less time", _GAIN, test)
+    yield _nl1_meets_more("text", others)
+    for claim in _sparse_is_faster, _sparse_follows_dense, _sparse_beats_rivals, _fgm:
+        yield claim("text", ["web-NotreDame", *others])
 
 
 _RATIO, _GAIN, _RISE = "ours/paper", "speed-up", "last/least residual"
@@ -68,13 +83,14 @@ _TENFOLD = "at least 10 times as fast"
 
 
 def _gk() -> Iterator[Claim]:
-    small, rise = GK_SIZES[:3], "last residual at least 10 times the least, for n ≤ 1,000"
-    for statement, method in (
-        ("After many steps, GK's residual rises", "gk-differences"),
-        ("Rescaling the weights does not prevent the rise", "gk-rescaled"),
-        ("The rise is unavoidable: it occurs with the stable tree too", "gk"),
+    rise = f"last residual at least 10 times the least, for n ≤ 1,000 and η = {GK_STEP}"
+    for statement, tolerance, method in (
+        ("After many steps, GK's residual rises", rise, "gk-differences"),
+        ("Rescaling the weights does not prevent the rise", rise, "gk-rescaled"),
+        ("The errors behind it are unavoidable", "the same rise with our stable tree", "gk"),
     ):
-        yield Claim("figure-1", statement, rise, _RISE, partial(trials.rises, method, small))
+        test = partial(trials.rises, method, GK_SIZES[:3])
+        yield Claim("figure-1", statement, tolerance, _RISE, test)
     yield Claim(
         "figure-1",
         "The effect weakens as n grows",
@@ -85,8 +101,9 @@ def _gk() -> Iterator[Claim]:
     yield Claim(
         "figure-1",
         "GK falls short of its theoretical bound",
-        "with the theorem's step and the paper's tree, it needs more than the theorem's steps",
-        "steps/bound",
+        "with the paper's tree and the step of our theorem, the residual after all its steps "
+        "exceeds ε, for n = 10",
+        "residual/ε",
         trials.misses_bound,
     )
 
@@ -168,52 +185,47 @@ def _web() -> Iterator[Claim]:
         if len(figures) > 1:
             yield _sparse_is_faster(figures[0], [graph])
             yield _sparse_follows_dense(figures[1], [graph])
+            yield _sparse_beats_rivals("table-6", [graph])
+        else:  # one of the two graphs on which NL1 is slowest
+            yield _nl1_meets_more("text", [graph])
     yield _fgm("figure-8", ["web-Google"])
 
 
-def _web_in_general() -> Iterator[Claim]:
-    """The paper's general conclusions, tried on graphs for which it does not draw them."""
-    graphs = ["web-NotreDame", *OTHER_GRAPHS[:2]]
-    yield _sparse_is_faster("text", graphs)
-    yield _sparse_follows_dense("text", graphs)
-    yield _fgm("text", graphs)
-    yield Claim(
-        "text",
-        f"NL1's steps meet denser lines than S-FW's, on {', '.join(graphs)}",
-        "a larger mean of row length times column length",
-        "NL1/S-FW",
-        partial(trials.nl1_meets_more, graphs),
-        " ".join(graphs),
-    )
+def _on(
+    item: str, graphs: list[str], statement: str, tolerance: str, measure: str, test: Test
+) -> Claim:
+    where = f", on {graphs[0]}" if len(graphs) == 1 else ""
+    return Claim(item, statement + where, tolerance, measure, test, " ".join(graphs))
+
+
+def _nl1_meets_more(item: str, graphs: list[str]) -> Claim:
+    statement = "NL1's steps meet denser rows and columns than S-FW's"
+    tolerance = "a larger mean of row length times column length"
+    test = partial(trials.nl1_meets_more, graphs)
+    return _on(item, graphs, statement, tolerance, "NL1/S-FW", test)
 
 
 def _sparse_is_faster(item: str, graphs: list[str]) -> Claim:
-    def test(records: Records) -> Iterator[Trial]:
-        for method in SPARSE:
-            rows = [{"graph": graph, "method": method} for graph in graphs]
-            yield from trials.wins(rows, f"{method}-ns", 1, records)
+    statement, tolerance = "Sparse updates beat full ones", "less time, for each method"
+    test = partial(trials.duels, graphs, [(method, f"{method}-ns") for method in SPARSE])
+    return _on(item, graphs, statement, tolerance, _GAIN, test)
 
-    statement = f"Sparse updates beat full ones, on {', '.join(graphs)}"
-    return Claim(item, statement, "less time, for each method", _GAIN, test, " ".join(graphs))
+
+def _sparse_beats_rivals(item: str, graphs: list[str]) -> Claim:
+    statement = "Both sparse methods beat FGM and projected gradient"
+    test = partial(trials.duels, graphs, list(product(SPARSE, ("fgm", "pg"))))
+    return _on(item, graphs, statement, "less time, for each pair", _GAIN, test)
 
 
 def _sparse_follows_dense(item: str, graphs: list[str]) -> Claim:
-    return Claim(
-        item,
-        f"Sparse and full updates need almost the same steps, on {', '.join(graphs)}",
-        "within 15%, to the least residual that both reach",
-        "sparse/full",
-        partial(trials.follows, graphs),
-        " ".join(graphs),
-    )
+    statement = "Sparse and full updates need almost the same steps"
+    tolerance = "within 15%, to the least residual that both reach"
+    test = partial(trials.follows, graphs)
+    return _on(item, graphs, statement, tolerance, "sparse/full", test)
 
 
 def _fgm(item: str, graphs: list[str]) -> Claim:
-    return Claim(
-        item,
-        f"FGM needs fewer steps than S-FW but more time, on {', '.join(graphs)}",
-        "both, to the least residual that both reach",
-        "FGM's steps/S-FW's",
-        partial(trials.fgm_trades, graphs),
-        " ".join(graphs),
-    )
+    statement = "FGM needs fewer steps than S-FW but more time"
+    tolerance = "both, to the least residual that both reach"
+    test = partial(trials.fgm_trades, graphs)
+    return _on(item, graphs, statement, tolerance, "FGM's steps/S-FW's", test)

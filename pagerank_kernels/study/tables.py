@@ -56,7 +56,10 @@ def beside(record: Record, printed: dict[str, Any]) -> list[Any]:
     ]
 
 
-BESIDE = ["paper's steps", "our steps", "ratio", "paper's time", "our set-up", "our solve", "ratio"]
+BESIDE = [
+    *("paper's steps", "our steps", "step ratio"),
+    *("paper's time", "our set-up", "our solve", "time ratio"),
+]
 
 
 def comparison(records: Records, printed: Lines) -> dict[str, Any]:
@@ -72,7 +75,7 @@ def times_note(records: Records) -> str:
     """The part of a caption that says whose times these are."""
     return (
         f"Times are in seconds: the paper's on an {PROCESSOR}, ours on "
-        f"{records.processor}. Ratios are ours over the paper's, with our set-up included."
+        f"{records.processor}. Ratios are ours over the paper's; that of times includes our set-up."
     )
 
 

@@ -13,16 +13,23 @@ from .records import Record, Records
 
 Lines = Iterable[dict[str, Any]]
 RISE = 10  # a residual has risen when it is this many times the least so far
+NOISE = 2  # the factor by which the same work may take longer from one run to another
 
 
 class Trial(NamedTuple):
     passed: bool | None  # None if the records cannot tell
     value: float = math.nan
-    cut_short: bool = False  # whether the value rests on a run that met its time limit
+    cut_short: bool = False  # whether the value rests on a run that ran out of time
+    close: bool = False  # whether noise in the times could have changed the outcome
 
 
 def _trial(value: float, passed: bool, cut_short: bool = False) -> Trial:
     return Trial(None if math.isnan(value) else bool(passed), value, cut_short)
+
+
+def _timed(trial: Trial, *limits: float) -> Trial:
+    """Mark a trial whose value, a ratio of times, is within the noise of one of its limits."""
+    return trial._replace(close=any(1 / NOISE < trial.value / limit < NOISE for limit in limits))
 
 
 def matching(records: Records, line: dict[str, Any], **changes: Any) -> Record:
@@ -47,14 +54,19 @@ def faster(run: Record, rival: Record, factor: float) -> Trial:
     """Whether `run` converges `factor` times as fast. A stopped run gives only a bound."""
     gain = rival.solve_seconds / run.solve_seconds
     decided = run.converged if gain >= factor else rival.converged
-    return _trial(
-        gain if decided else math.nan, gain >= factor, not (run.converged and rival.converged)
-    )
+    cut_short = not (run.converged and rival.converged)
+    return _timed(_trial(gain if decided else math.nan, gain >= factor, cut_short), factor)
 
 
 def wins(rows: Lines, rival: str, factor: float, records: Records) -> Iterator[Trial]:
     for line in rows:
         yield faster(matching(records, line), matching(records, line, method=rival), factor)
+
+
+def duels(graphs: list[str], pairs: list[tuple[str, str]], records: Records) -> Iterator[Trial]:
+    """Whether the first method of each pair is faster than the second, on each web graph."""
+    for graph, (method, rival) in product(graphs, pairs):
+        yield faster(records.get(graph, method), records.get(graph, rival), 1)
 
 
 def _growth(records: Records, method: str, d: int, first: int, clock: str) -> float:
@@ -66,18 +78,18 @@ def _growth(records: Records, method: str, d: int, first: int, clock: str) -> fl
 def scales_better(records: Records) -> Iterator[Trial]:
     for d in 3, 11, 51, 101:
         sfw, nl1 = (_growth(records, method, d, 10**4, "solve_seconds") for method in SPARSE)
-        yield _trial(sfw / nl1, sfw < nl1)
+        yield _timed(_trial(sfw / nl1, sfw < nl1), 1)
 
 
 def stays_flat(clock: str, records: Records) -> Iterator[Trial]:
     for method in SPARSE:
         growth = _growth(records, method, 3, 100, clock)
-        yield _trial(growth, growth < 2)
+        yield _timed(_trial(growth, growth < 2), 2)
 
 
 def level(records: Records) -> Iterator[Trial]:
     sfw, nl1 = (records.get("random", method, 10**7, 51).solve_seconds for method in SPARSE)
-    yield _trial(nl1 / sfw, 1 / 2.5 <= nl1 / sfw <= 2.5)
+    yield _timed(_trial(nl1 / sfw, 1 / 2.5 <= nl1 / sfw <= 2.5), 1 / 2.5, 2.5)
 
 
 def bands_are_quicker(records: Records) -> Iterator[Trial]:
@@ -107,15 +119,9 @@ def fails_later(records: Records) -> Iterator[Trial]:
         yield _trial(larger / smaller, larger > smaller)
 
 
-def gk_bound(n: int, delta: float = 0.05) -> int:
-    """The steps within which GK, with the step ε/2, reaches ε with probability 1 − δ."""
-    return math.ceil(4 * math.log(2 * n * n / delta) / EPS**2)
-
-
 def misses_bound(records: Records) -> Iterator[Trial]:
-    for n in GK_SIZES:
-        share = records.get("random", "gk-differences", n, 3).iterations / gk_bound(n)
-        yield _trial(share, share > 1)
+    run = records.get("random", "gk-differences", GK_SIZES[0], 3, variant="horizon")
+    yield _trial(run.residual / EPS, run.residual > EPS)
 
 
 def same_structure(graph: str, records: Records) -> Iterator[Trial]:

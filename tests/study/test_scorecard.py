@@ -3,9 +3,9 @@
 import pytest
 
 from pagerank_kernels.study.paper import published
-from pagerank_kernels.study.plan import ITEMS, plan
-from pagerank_kernels.study.records import Record, Records
-from pagerank_kernels.study.scorecard import claims, scorecard
+from pagerank_kernels.study.plan import ITEMS, OTHER_GRAPHS, plan
+from pagerank_kernels.study.records import SHIPPED, Record, Records, load
+from pagerank_kernels.study.scorecard import claims, extensions, score, scorecard
 from pagerank_kernels.study.trials import at_equal_residual, faster, matching, survived
 
 
@@ -57,6 +57,26 @@ def test_other_numbers_get_other_verdicts(tmp_path):
 def test_a_stopped_run_decides_only_what_it_can(ours, theirs, passed):
     runs = (Record("a", "g", "m", status, solve_seconds=t) for status, t in (ours, theirs))
     assert faster(*runs, 10).passed is passed
+
+
+@pytest.mark.parametrize(("theirs", "close"), [(4, False), (6, True), (19, True), (21, False)])
+def test_a_ratio_of_times_near_its_limit_is_marked(theirs, close):
+    runs = (Record("a", "g", "m", "converged", solve_seconds=t) for t in (1, theirs))
+    assert faster(*runs, 10).close is close
+
+
+def test_our_other_graphs_are_in_every_extension_and_in_no_claim_of_the_papers():
+    assert all(set(OTHER_GRAPHS) <= set(claim.selection) for claim in extensions())
+    assert not any(set(OTHER_GRAPHS) & set(claim.selection) for claim in claims())
+
+
+def test_a_dense_method_that_wins_counts_against_the_sparse_ones():
+    records = load(SHIPPED)
+    fgm, nl1 = (records.get("wb-cs-stanford", method) for method in ("fgm", "nl1"))
+    (claim,) = (claim for claim in extensions() if "beat FGM" in claim.statement)
+    failed = [trial.value for trial in claim.test(records) if trial.passed is False]
+    assert failed == [fgm.solve_seconds / nl1.solve_seconds]
+    assert score(claim, records).verdict == "partly"
 
 
 def test_traces_are_compared_where_both_have_been(tmp_path):
