@@ -87,7 +87,7 @@ def _gk() -> Iterator[Claim]:
     for statement, tolerance, method in (
         ("After many steps, GK's residual rises", rise, "gk-differences"),
         ("Rescaling the weights does not prevent the rise", rise, "gk-rescaled"),
-        ("The errors behind it are unavoidable", "the same rise with our stable tree", "gk"),
+        ("The errors behind the rise are unavoidable", "the same rise with our stable tree", "gk"),
     ):
         test = partial(trials.rises, method, GK_SIZES[:3])
         yield Claim("figure-1", statement, tolerance, _RISE, test)
