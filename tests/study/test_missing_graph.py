@@ -53,7 +53,8 @@ def test_the_chapter_and_the_scorecard_fill_in(records):
     assert f"{NAME}\tours\t30\t3\t3\t3\t3\t3.00" in labelled("paper-table-2")[0].text
     assert f"14,142\t{records.get(NAME, 'sfw').iterations:,}\t" in labelled("paper-table-5")[0].text
     assert f"12,464\t{records.get(NAME, 'fgm').iterations:,}\t" in labelled("paper-table-6")[0].text
-    assert "NL1, ours\t3.0\t" in labelled("paper-table-7")[0].text
+    block = labelled("paper-table-7")[0].text.partition(NAME)[2].partition("web-")[0]
+    assert "NL1, ours\t3.0\t" in block
     assert f"6 methods on {NAME}" in labelled("fig-web-stanford")[0].text
     assert not labelled("fig-web-google")
     assert "not run" not in {s.verdict for s in scorecard(records) if s.claim.only == NAME}

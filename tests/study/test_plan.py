@@ -31,8 +31,8 @@ def test_every_item_has_runs_and_every_run_a_name_of_its_own():
     assert all(plan("full", [item]) for item in ITEMS)
     assert len({run.id for run in plan()}) == len(plan())
     assert {(r.n, r.d) for r in plan("full", ["figure-3"])} == {(10**7, 51)}
-    tabulated = [run for run in plan() if run.method.startswith("nl1") and not run.variant]
-    assert len({str(run.options) for run in tabulated}) == 1
+    others = [run for run in plan() if run.id != "web-NotreDame_nl1_no-penalty"]
+    assert len({str(run.options) for run in others if run.method.startswith("nl1")}) == 1
 
 
 def test_a_budget_changes_only_the_runs_that_have_one():
