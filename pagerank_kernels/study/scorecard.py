@@ -71,7 +71,7 @@ def claims() -> list[Claim]:
 def extensions() -> Iterator[Claim]:
     """What the paper finds on some web graphs, tried on others. These are not its claims."""
     others = list(OTHER_GRAPHS)
-    test = partial(trials.duels, others, [("sfw", "nl1")])
+    test = _wins_on(others, _SFW_FIRST)
     yield _on("text", others, "S-FW is faster than NL1", "less time", _GAIN, test)
     yield _nl1_meets_more("text", others)
     for claim in _sparse_is_faster, _sparse_follows_dense, _sparse_beats_rivals, _fgm:
@@ -80,6 +80,7 @@ def extensions() -> Iterator[Claim]:
 
 _RATIO, _GAIN, _RISE = "ours/paper", "speed-up", "last/least residual"
 _TENFOLD = "at least 10 times as fast"
+_SFW_FIRST, _NL1_FIRST = [("sfw", "nl1")], [("nl1", "sfw")]
 
 
 def _gk() -> Iterator[Claim]:
@@ -112,7 +113,7 @@ def _banded() -> Iterator[Claim]:
     for method, name, share in ("sfw", "S-FW", 0.001), ("nl1", "NL1", 0.1):
         test = partial(trials.same_steps, lines(3, method=method), share)
         yield Claim("table-3", f"Steps of {name} on bands", f"within {share:.1%}", _RATIO, test)
-    test = partial(trials.wins, lines(3, method="sfw"), "nl1", 1)
+    test = partial(trials.wins, lines(3, method="sfw"), _SFW_FIRST, 1)
     yield Claim("table-3", "S-FW is faster than NL1 on bands", "in every row", _GAIN, test)
     yield Claim(
         "table-3",
@@ -129,7 +130,7 @@ def _banded() -> Iterator[Claim]:
             "growth",
             partial(trials.stays_flat, clock),
         )
-    test = partial(trials.wins, lines(3, method="sfw", n=10**6, d=101), "nl1", 10)
+    test = partial(trials.wins, lines(3, method="sfw", n=10**6, d=101), _SFW_FIRST, 10)
     yield Claim("figure-2", "S-FW far outruns NL1 at n = 10⁶, 101 diagonals", _TENFOLD, _GAIN, test)
 
 
@@ -143,10 +144,10 @@ def _random() -> Iterator[Claim]:
             partial(trials.same_steps, lines(4, method=method), 0.1),
         )
     small = [line for line in lines(4, method="nl1") if line["n"] <= 10**4]
-    test = partial(trials.wins, small, "sfw", 1)
+    test = partial(trials.wins, small, _NL1_FIRST, 1)
     yield Claim("table-4", "NL1 is faster on small matrices", "in all with n ≤ 10⁴", _GAIN, test)
     largest = {line["d"]: line for line in lines(4, method="sfw")}
-    test = partial(trials.wins, list(largest.values()), "nl1", 1)
+    test = partial(trials.wins, list(largest.values()), _SFW_FIRST, 1)
     yield Claim("table-4", "S-FW is faster on large ones", "at each d's largest n", _GAIN, test)
     yield Claim(
         "figure-3",
@@ -168,7 +169,7 @@ def _random() -> Iterator[Claim]:
 def _web() -> Iterator[Claim]:
     for graph, figures in PAPER_GRAPHS.items():
         claim = partial(Claim, only=graph)
-        test = partial(trials.same_structure, graph)
+        test: Test = partial(trials.same_structure, graph)
         yield claim("table-2", f"Non-zeros of A for {graph}", "as printed", _RATIO, test)
         for line in lines(5, graph=graph):
             statement = f"Steps of {'NL1' if line['method'] == 'nl1' else 'S-FW'} on {graph}"
@@ -180,13 +181,13 @@ def _web() -> Iterator[Claim]:
         if lines(7, graph=graph):
             statement, test = f"Entries met per step on {graph}", partial(trials.same_work, graph)
             yield claim("table-7", statement, "means within 25%", _RATIO, test)
-        test = partial(trials.wins, [{"graph": graph, "method": "sfw"}], "nl1", 10)
+        test = _wins_on([graph], _SFW_FIRST, 10)
         yield claim(figures[0], f"S-FW far outruns NL1 on {graph}", _TENFOLD, _GAIN, test)
         if len(figures) > 1:
             yield _sparse_is_faster(figures[0], [graph])
             yield _sparse_follows_dense(figures[1], [graph])
             yield _sparse_beats_rivals("table-6", [graph])
-        else:  # one of the two graphs on which NL1 is slowest
+        if graph in ("web-NotreDame", "web-BerkStan"):  # where the paper's NL1 is slowest
             yield _nl1_meets_more("text", [graph])
     yield _fgm("figure-8", ["web-Google"])
 
@@ -198,6 +199,10 @@ def _on(
     return Claim(item, statement + where, tolerance, measure, test, " ".join(graphs))
 
 
+def _wins_on(graphs: list[str], pairs: list[tuple[str, str]], factor: float = 1) -> Test:
+    return partial(trials.wins, [{"graph": graph} for graph in graphs], pairs, factor)
+
+
 def _nl1_meets_more(item: str, graphs: list[str]) -> Claim:
     statement = "NL1's steps meet denser rows and columns than S-FW's"
     tolerance = "a larger mean of row length times column length"
@@ -207,13 +212,13 @@ def _nl1_meets_more(item: str, graphs: list[str]) -> Claim:
 
 def _sparse_is_faster(item: str, graphs: list[str]) -> Claim:
     statement, tolerance = "Sparse updates beat full ones", "less time, for each method"
-    test = partial(trials.duels, graphs, [(method, f"{method}-ns") for method in SPARSE])
+    test = _wins_on(graphs, [(method, f"{method}-ns") for method in SPARSE])
     return _on(item, graphs, statement, tolerance, _GAIN, test)
 
 
 def _sparse_beats_rivals(item: str, graphs: list[str]) -> Claim:
     statement = "Both sparse methods beat FGM and projected gradient"
-    test = partial(trials.duels, graphs, list(product(SPARSE, ("fgm", "pg"))))
+    test = _wins_on(graphs, list(product(SPARSE, ("fgm", "pg"))))
     return _on(item, graphs, statement, "less time, for each pair", _GAIN, test)
 
 

@@ -57,8 +57,13 @@ def beside(record: Record, printed: dict[str, Any]) -> list[Any]:
 
 
 BESIDE = [
-    *("paper's steps", "our steps", "step ratio"),
-    *("paper's time", "our set-up", "our solve", "time ratio"),
+    "paper's steps",
+    "our steps",
+    "step ratio",
+    "paper's time",
+    "our set-up",
+    "our solve",
+    "time ratio",
 ]
 
 

@@ -58,15 +58,13 @@ def faster(run: Record, rival: Record, factor: float) -> Trial:
     return _timed(_trial(gain if decided else math.nan, gain >= factor, cut_short), factor)
 
 
-def wins(rows: Lines, rival: str, factor: float, records: Records) -> Iterator[Trial]:
-    for line in rows:
-        yield faster(matching(records, line), matching(records, line, method=rival), factor)
-
-
-def duels(graphs: list[str], pairs: list[tuple[str, str]], records: Records) -> Iterator[Trial]:
-    """Whether the first method of each pair is faster than the second, on each web graph."""
-    for graph, (method, rival) in product(graphs, pairs):
-        yield faster(records.get(graph, method), records.get(graph, rival), 1)
+def wins(
+    rows: Lines, pairs: list[tuple[str, str]], factor: float, records: Records
+) -> Iterator[Trial]:
+    """Whether the first method of each pair is `factor` times as fast, on each row's matrix."""
+    for line, pair in product(rows, pairs):
+        run, rival = (matching(records, line, method=method) for method in pair)
+        yield faster(run, rival, factor)
 
 
 def _growth(records: Records, method: str, d: int, first: int, clock: str) -> float:
