@@ -37,13 +37,6 @@ def make_chain(graph: Graph, damping: float, teleport: Vector | None) -> Chain:
     return Chain(graph.indptr, graph.indices, weights, scale, teleport, damping)
 
 
-def normalised(y: Vector) -> Vector:
-    """Turn y, in place, into a distribution. A correction may have left an entry just below 0."""
-    np.maximum(y, 0, out=y)
-    y /= y.sum()
-    return y
-
-
 @inlined
 def weight(weights: Vector, p: Any) -> float:
     return weights[p] if weights.size else 1.0

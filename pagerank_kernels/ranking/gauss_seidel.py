@@ -7,11 +7,11 @@ import numpy as np
 from .._jit import bind, inlined, loop
 from .._types import Integers, Vector
 from ..graphs.components import Components
-from ..solvers.driver import SLICE, Method
+from ..solvers.driver import SLICE, Method, normalised
 from ..solvers.result import Status
 from .block import Block, close_block, empty_block, open_block, sweep
 from .certificate import residual_vector
-from .chain import Chain, loop_gain, normalised, spread
+from .chain import Chain, loop_gain, spread
 from .extrapolation import DEPTH, extrapolate
 
 MOST_WORK = 2**33  # some 20 s

@@ -8,12 +8,12 @@ import numpy as np
 
 from .._types import Integers, Vector
 from ..graphs.graph import Graph
-from ..solvers.driver import Verdict
+from ..solvers.driver import Verdict, normalised
 from ..solvers.kept import borrowed
 from ..solvers.result import Status
 from ..structures.vectors import SparseVector, entries_of
 from .certificate import certify, residual_vector
-from .chain import Chain, make_chain, normalised
+from .chain import Chain, make_chain
 from .choice import GAVE_UP
 from .push import UNSEEN, Front, Push, empty_front
 

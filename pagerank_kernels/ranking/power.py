@@ -4,9 +4,9 @@ import numpy as np
 
 from .._jit import bind, loop
 from .._types import Vector
-from ..solvers.driver import SLICE, Method
+from ..solvers.driver import SLICE, Method, normalised
 from .certificate import residual_vector
-from .chain import Chain, normalised, spread
+from .chain import Chain, spread
 
 
 class Power(Method):

@@ -6,9 +6,9 @@ import numpy as np
 
 from .._jit import bind, inlined, loop
 from .._types import Integers, Vector
-from ..solvers.driver import SLICE, Method, Point
+from ..solvers.driver import SLICE, Method, Point, normalised
 from .certificate import residual_vector
-from .chain import Chain, normalised, weight
+from .chain import Chain, weight
 
 UNSEEN, IDLE, QUEUED = 0, 1, 2
 

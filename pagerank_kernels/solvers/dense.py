@@ -8,7 +8,7 @@ import scipy.sparse as sp
 from scipy.sparse.linalg import LinearOperator
 
 from .._types import Vector
-from .driver import SLICE
+from .driver import SLICE, normalised
 from .plain import Steps
 from .problem import Problem, Solver
 
@@ -61,5 +61,4 @@ class Dense(Solver):
         return self.problem.unit * self._residual
 
     def point(self) -> Vector:
-        x = np.maximum(self._x, 0)
-        return x / x.sum()
+        return normalised(self._x.copy())

@@ -17,6 +17,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .. import _checks
+from .._types import Vector
 from ..graphs.graph import Labels
 from .result import ConvergenceWarning, Result, Status, Trace
 
@@ -81,6 +82,13 @@ class Controls:
 def drive(*arguments: Any) -> Result:
     """`quietly`, with a warning if the run stops short."""
     return announced(quietly(*arguments))
+
+
+def normalised(y: Vector) -> Vector:
+    """Turn y, in place, into a distribution. Entries that have fallen below 0 are cut off."""
+    np.maximum(y, 0, out=y)
+    y /= y.sum()
+    return y
 
 
 def announced(result: Result) -> Result:

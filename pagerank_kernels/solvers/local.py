@@ -15,7 +15,7 @@ from .._types import Integers, Vector
 from ..graphs.graph import Graph
 from ..structures.vectors import SparseVector, product, summed
 from .compiled import LOG_LENGTH, Compiled
-from .driver import Method, Verdict
+from .driver import Method, Verdict, normalised
 from .gradient import Gradient, recompute_at, zero_gradient
 from .kept import borrowed
 from .nl1 import NL1
@@ -75,8 +75,7 @@ class _LocalSFW(SFW, _Tracked):
 class _LocalNL1(NL1, _Tracked):
     def point(self) -> SparseVector:
         x = self.held(self.slack)
-        positive = np.maximum(x.values, 0)
-        return replace(x, values=positive / positive.sum())
+        return replace(x, values=normalised(x.values.copy()))
 
     def refresh(self) -> None:
         x = self.held(self.slack)

@@ -14,7 +14,7 @@ from .._jit import bind, inlined, loop
 from .._types import Vector
 from ..structures.blocks import prefetch
 from .compiled import Compiled, Tally, goes_on, note
-from .driver import STALLED, Point
+from .driver import STALLED, Point, normalised
 from .gradient import (
     Gradient,
     add_to_entry,
@@ -154,10 +154,7 @@ class NL1(Compiled):
         return self.problem.unit * math.sqrt(max(self.tally.running[0], 0))
 
     def point(self) -> Point:
-        x = self.x
-        np.maximum(x, 0, out=x)
-        x /= x.sum()
-        return x
+        return normalised(self.x)
 
     def refresh(self) -> None:
         x, below = self.x, np.minimum(self.slack, 0)

@@ -14,6 +14,7 @@ from .._jit import inlined, loop, summing
 from .._types import Vector
 from ..solvers.baselines import EASING, LEAST_L
 from ..solvers.compiled import STEPS, Compiled, Tally, goes_on, note
+from ..solvers.driver import normalised
 from ..solvers.gradient import Gradient, curvature, zero_gradient
 from ..solvers.nl1 import line_minimum, step_factor
 from ..solvers.plain import vertex
@@ -162,8 +163,7 @@ class Rival(Compiled):
         return self.problem.unit * math.sqrt(self.tally.running[0])
 
     def point(self) -> Vector:
-        x = np.maximum(self.at.x, 0)
-        return x / x.sum()
+        return normalised(self.at.x.copy())
 
     def lower_bound(self) -> float:
         return self.problem.lower_bound(self.at.x)
