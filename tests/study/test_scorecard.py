@@ -78,10 +78,19 @@ def test_our_other_graphs_are_in_every_extension_and_in_no_claim_of_the_papers()
 
 def test_a_dense_method_that_wins_counts_against_the_sparse_ones():
     records = load(SHIPPED)
-    fgm, nl1 = (records.get("wb-cs-stanford", method) for method in ("fgm", "nl1"))
+    losses = [
+        ("web-NotreDame", "nl1", "fgm"),
+        ("wb-cs-stanford", "nl1", "fgm"),
+        ("python-docs", "sfw", "fgm"),
+        ("python-docs", "sfw", "pg"),
+        ("python-docs", "nl1", "fgm"),
+    ]
     (claim,) = (claim for claim in extensions() if "beat FGM" in claim.statement)
     failed = [trial.value for trial in claim.test(records) if trial.passed is False]
-    assert fgm.solve_seconds / nl1.solve_seconds in failed
+    assert failed == [
+        records.get(graph, dense).solve_seconds / records.get(graph, sparse).solve_seconds
+        for graph, sparse, dense in losses
+    ]
     assert score(claim, records).verdict == "partly"
 
 
