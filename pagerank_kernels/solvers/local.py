@@ -75,7 +75,7 @@ class _LocalSFW(SFW, _Tracked):
 class _LocalNL1(NL1, _Tracked):
     def point(self) -> SparseVector:
         x = self.held(self.slack)
-        return replace(x, values=normalised(x.values.copy()))
+        return replace(x, values=normalised(x.values))
 
     def refresh(self) -> None:
         x = self.held(self.slack)
