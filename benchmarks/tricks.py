@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 from cases import CASES, links_of, time_package
 
-from pagerank_kernels.solvers import gradient, gram, problem
+from pagerank_kernels.solvers import gradient, gram, problem, sfw
 from pagerank_kernels.solvers.gram import band, scatter
 from pagerank_kernels.structures import extrema, sparse
 from pagerank_kernels.utils.jit import inlined, uint64
@@ -52,7 +52,7 @@ def full_height() -> None:
 
 
 def no_lookahead() -> None:
-    gradient.prefetch_step = inlined(lambda matrix, tree, i: None)
+    sfw.prefetch_step = inlined(lambda matrix, tree, i: None)
     scatter.prefetch_entries = inlined(lambda lines, i: None)
     scatter.keys_are_uncached = inlined(lambda matrix, tree, i: False)
 

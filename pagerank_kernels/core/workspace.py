@@ -1,7 +1,7 @@
 """Arrays that are cached with a graph, so that only the first query pays for its size.
 
 A cache entry holds a matrix that all threads read, and workspaces of which each serves one query at
-a time. There is one entry for each kind of matrix, with the latest damping. All are freed with the
+a time. There is one entry for each kind of matrix, with the latest settings. All are freed with the
 graph.
 """
 
@@ -24,7 +24,7 @@ Workspace = TypeVar("Workspace")
 
 
 class _CacheEntry(NamedTuple):
-    damping: float
+    settings: tuple[Any, ...]  # such as the damping
     shared: Any
     idle: list[Any]
     weights: Vector | None  # a copy of the graph's, as they were then
@@ -38,8 +38,8 @@ _CACHE: WeakKeyDictionary[Graph, tuple[threading.Lock, dict[object, _CacheEntry]
 @contextmanager
 def cached_workspace(
     graph: Graph,
-    damping: float,
-    make_shared: Callable[[Graph, float], Shared],
+    settings: tuple[Any, ...],
+    make_shared: Callable[..., Shared],
     make_workspace: Callable[[Shared], Workspace],
 ) -> Iterator[tuple[Shared, Workspace]]:
     """Yield the graph's shared matrix and an idle workspace, making either if need be.
@@ -49,10 +49,10 @@ def cached_workspace(
     """
     lock, entries = _CACHE.setdefault(graph, (threading.Lock(), {}))
     with lock:
-        if make_shared not in entries or entries[make_shared].damping != damping:
+        if make_shared not in entries or entries[make_shared].settings != settings:
             entries.pop(make_shared, None)  # first, so that the two are not in memory together
             weights = None if graph.weights is None else graph.weights.copy()
-            entries[make_shared] = _CacheEntry(damping, make_shared(graph, damping), [], weights)
+            entries[make_shared] = _CacheEntry(settings, make_shared(graph, *settings), [], weights)
         entry = entries[make_shared]
         workspace = entry.idle.pop() if entry.idle else None
     workspace = make_workspace(entry.shared) if workspace is None else workspace

@@ -238,22 +238,14 @@ def _check_weights(
         raise ValueError(f"the link {tail} → {head} has {fault} weight, {weights[k]:g}")
 
 
-@kernel
 def _well_formed(indptr: Integers, indices: Integers) -> bool:
-    n = indptr.size - 1
-    if indptr[0] != 0 or indptr[n] != indices.size:
+    """Tell whether the arrays list each node's targets, in ascending order."""
+    if indptr[0] != 0 or indptr[-1] != indices.size or np.any(indptr[1:] < indptr[:-1]):
         return False
-    descents, highest = 0, np.uint32(0)
-    for p in range(1, indices.size):
-        descents += indices[p] < indices[p - 1]
-        highest = max(highest, indices[p])
-    for i in range(n):  # the targets may step down only where a node's links begin
-        start, stop = indptr[i], indptr[i + 1]
-        if not start <= stop <= indices.size:
-            return False
-        if 0 < start < stop:
-            descents -= indices[start] < indices[start - 1]
-    return descents == 0 and (indices.size == 0 or max(highest, indices[0]) < n)
+    descends = np.zeros(indices.size + 1, bool)
+    np.less(indices[1:], indices[:-1], out=descends[1:-1])
+    descends[indptr] = False  # the targets may step down where a node's links begin
+    return not descends.any() and bool(indices.size == 0 or indices.max() < indptr.size - 1)
 
 
 @kernel

@@ -18,7 +18,8 @@ from ..structures.vectors import SparseVector
 from ..utils import checks
 from .certificate import residual_needed
 from .chain import make_chain
-from .dispatch import describe_bound, push_locally, rank_undamped, run_iterative
+from .dispatch import describe_bound, push_locally, rank_small, rank_undamped, run_iterative
+from .small import is_small
 
 METHODS = ("auto", "power", "gauss-seidel", "push", "nl1", "sfw", "gk", "greedy")
 
@@ -54,11 +55,12 @@ def pagerank(
         nodes. Double precision can certify about 2e-15/(1 − α) at best. At damping 1 a run succeeds
         once the residual is within `tol`, and warns unless the distance is certainly so too.
     method : {"auto", "power", "gauss-seidel", "push", "nl1", "sfw", "gk", "greedy"}
-        "auto" takes "push" if a short trial shows that it stays near the teleport nodes, "power"
-        if a dozen steps are sure to do or the links look random and it keeps up its pace, and
-        otherwise "gauss-seidel", to which it adds Gaussian elimination for narrow components that
-        mix slowly. At damping 1 it eliminates without subtraction (GTH) where that is quick, or is
-        the only way to a bound. The last four methods suit only a large `tol`. "gk" has the
+        "auto" answers a small graph by power iteration in SciPy, which needs no compiling. On a
+        larger one it takes "push" if a short trial shows that it stays near the teleport nodes,
+        "power" if a dozen steps are sure to do or the links look random and it keeps up its pace,
+        and otherwise "gauss-seidel", to which it adds Gaussian elimination for narrow components
+        that mix slowly. At damping 1 it eliminates without subtraction (GTH) where that is quick,
+        or is the only way to a bound. The last four methods suit only a large `tol`. "gk" has the
         learning rate 0.01 and a fixed seed, and the other three start at the heaviest teleport
         node.
     max_iter : int, optional
@@ -113,9 +115,12 @@ def pagerank(
     if graph.n == 0:
         return empty_result()
     eps, result = residual_needed(damping, tol), None
-    if isinstance(v, SparseVector) and damping < 1:
+    if method == "auto" and max_iter is None and is_small(graph, damping, eps):
+        result = rank_small(graph.without_zero_weights(), damping, v, eps, controls)
+    elif isinstance(v, SparseVector) and damping < 1:
         result = push_locally(graph, damping, v, eps, method, controls)
     if result is None:
+        graph = graph.without_zero_weights()
         chain = make_chain(graph, damping, None if v is None else np.asarray(v))
         if damping == 1:
             return rank_undamped(graph, chain, tol, method, controls)

@@ -26,10 +26,15 @@ RESIDUAL_ROUNDING = 12 * UNIT_ROUNDOFF
 
 def certify(chain: Chain, x: Vector) -> Accuracy:
     """Bound ‖r‖₁ and ‖x − x*‖₁ from above, for x ≥ 0 whose sum is 1 up to rounding."""
+    return accuracy_from_residual(chain, residual_vector(chain, x))
+
+
+def accuracy_from_residual(chain: Chain, r: Vector) -> Accuracy:
+    """Do the same, given r as `residual_vector` computes it."""
     # A compensated sum of k terms errs by one rounding and at most (k·2⁻⁵³)² more, relatively.
     slack = RESIDUAL_ROUNDING + 4 * (chain.entries * UNIT_ROUNDOFF) ** 2
-    norm = float(np.abs(residual_vector(chain, x)).sum())
-    residual = norm * (1 + 2 * (x.size + 8) * UNIT_ROUNDOFF) + slack
+    norm = float(np.abs(r).sum())
+    residual = norm * (1 + 2 * (r.size + 8) * UNIT_ROUNDOFF) + slack
     return Accuracy(residual, residual / (1 - chain.damping) if chain.damping < 1 else math.inf)
 
 

@@ -5,6 +5,8 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
+import numpy as np
+
 from ..core.driver import (
     Accuracy,
     Controls,
@@ -28,6 +30,7 @@ from .choice import SWITCH_METHOD, TentativePower, choose_method, looks_random, 
 from .gauss_seidel import GaussSeidel
 from .power import Power
 from .push import Push, local_push
+from .small import SmallPower
 from .undamped import add_restart, closed_class, error_per_residual, undamped_error_bound
 from .watchdog import LARGE_MATRIX, Watchdog
 
@@ -80,6 +83,14 @@ def run_iterative(
             return result
     method = start_ranking(name, graph, chain, eps, _has_own_limit(controls), restarting)
     return _run_with_watchdog(method, evaluate, graph, eps, name, controls)
+
+
+def rank_small(
+    graph: Graph, damping: float, v: Vector | SparseVector | None, eps: float, controls: Controls
+) -> Result:
+    """Run power iteration without compiling anything."""
+    method = SmallPower(graph, damping, None if v is None else np.asarray(v))
+    return _run_with_watchdog(method, method.evaluate, graph, eps, "power", controls)
 
 
 def push_locally(

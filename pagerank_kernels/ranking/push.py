@@ -240,7 +240,7 @@ class LocalPush(Push):
 
 def _chain_without_v(graph: Graph, damping: float) -> Chain:
     """Build the part of the chain that all teleport vectors share."""
-    return make_chain(graph, damping, np.zeros(0))
+    return make_chain(graph.without_zero_weights(), damping, np.zeros(0))
 
 
 @contextmanager
@@ -248,6 +248,7 @@ def local_push(
     graph: Graph, damping: float, v: SparseVector, budget: float = math.inf
 ) -> Iterator[LocalPush]:
     """Set up push in a cached workspace, which is zeroed again on exit."""
-    with cached_workspace(graph, damping, _chain_without_v, empty_workspace) as (chain, workspace):
+    cached = cached_workspace(graph, (damping,), _chain_without_v, empty_workspace)
+    with cached as (chain, workspace):
         yield (run := LocalPush(chain, workspace, v, budget))
         run.clear()

@@ -6,7 +6,6 @@ from ..core.driver import Controls, run_method, warn_if_failed
 from ..core.result import Result
 from ..core.workspace import solve_with_current_weights
 from ..graphs.convert import as_graph
-from ..graphs.graph import Graph
 from ..structures.vectors import SparseVector
 from ..utils import checks
 from .greedy import checked_norm
@@ -82,8 +81,8 @@ def sfw(
     array([0.4, 0.2, 0.4])
     """
     controls = Controls(max_iter, time_limit, trace, progress)
-    graph = as_graph(graph, weight=weight)
-    return _run_from_vertex("sfw", graph, eps, controls, damping, personalization, dangling, start)
+    common = graph, weight, eps, controls, damping, personalization, dangling, start
+    return _run_from_vertex("sfw", *common)
 
 
 def nl1(
@@ -134,8 +133,8 @@ def nl1(
     array([0.4, 0.2, 0.4])
     """
     controls = Controls(max_iter, time_limit, trace, progress)
-    graph, common = as_graph(graph, weight=weight), (damping, personalization, dangling, start)
-    return _run_from_vertex("nl1", graph, eps, controls, *common, step=step, gamma=gamma)
+    common = graph, weight, eps, controls, damping, personalization, dangling, start
+    return _run_from_vertex("nl1", *common, step=step, gamma=gamma)
 
 
 def greedy(
@@ -181,13 +180,14 @@ def greedy(
     array([0.4, 0.2, 0.4])
     """
     controls = Controls(max_iter, time_limit, trace, progress)
-    graph, common = as_graph(graph, weight=weight), (damping, personalization, dangling, start)
-    return _run_from_vertex("greedy", graph, eps, controls, *common, norm=checked_norm(norm))
+    common = graph, weight, eps, controls, damping, personalization, dangling, start
+    return _run_from_vertex("greedy", *common, norm=checked_norm(norm))
 
 
 def _run_from_vertex(
     name: str,
-    graph: Graph,
+    given: Any,
+    weight: Any,
     eps: float,
     controls: Controls,
     damping: float,
@@ -196,15 +196,20 @@ def _run_from_vertex(
     start: Any,
     **options: Any,
 ) -> Result:
-    """Run a method that starts at one node, in a cached workspace if the teleport is sparse."""
+    """Run a method that starts at one node, in a cached workspace where that can pay."""
+    graph = as_graph(given, weight=weight)
     damping, v = checks.fraction("damping", damping), parse_personalization(graph, personalization)
+    checks.one_of("dangling", dangling, ("teleport", "drop"))
     options["start"] = 0 if start is None else graph.index(start)
-    if isinstance(v, SparseVector) and dangling == "teleport":
-        eps = checks.positive("eps", eps)
+    if damping == 1 and dangling == "drop":
+        v = None  # nothing teleports
+    may_recur = v is None and graph is given and graph.n > 0  # only a Graph can keep the set-up
+    if may_recur or isinstance(v, SparseVector):
+        eps, sparse_v = checks.positive("eps", eps), v if isinstance(v, SparseVector) else None
 
         def solve_locally() -> Result:
-            with local_run(name, graph, damping, v, **options) as (method, evaluate):
-                return run_method(method, evaluate, eps, controls, graph.labels)
+            with local_run(name, graph, damping, sparse_v, dangling, **options) as (method, check):
+                return run_method(method, check, eps, controls, graph.labels)
 
         return warn_if_failed(solve_with_current_weights(graph, solve_locally))
     problem = pagerank_problem(

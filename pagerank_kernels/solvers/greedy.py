@@ -29,7 +29,7 @@ from ..structures.vectors import SparseVector
 from ..utils import Integers, Vector
 from ..utils.jit import inlined, int64, nonallocating_kernel, uint64
 from .compiled import STEPS, CompiledSolver, Counters, record_step, within_budget
-from .problem import Problem, majority_value
+from .problem import Problem
 
 OFFSET, TOTAL, SQUARE = 0, 1, 2  # places in `sums`: the offset, eᵀr and ‖r‖₂²
 _LOOKAHEAD = 32  # entries by which a column asks for its keys early
@@ -181,23 +181,15 @@ class Greedy(CompiledSolver):
 
     def estimate(self) -> float:
         if self.nit == 0:
-            return float(np.linalg.norm(self.residual(self.point()), self.norm))
+            return float(np.linalg.norm(self.problem.apply(self.point()), self.norm))
         return self.counters.running[0] / self.nit
 
     def point(self) -> Point:
         return self.z / self.nit if self.nit else np.eye(1, self.z.size, self.start)[0]
 
-    def residual(self, x: Point) -> Vector:
-        """Return Ax, or at least its non-zeros."""
-        return self.problem.apply(x)
-
     def refresh(self) -> None:
         r = self.problem.apply(self.z)
         assign(self.tree, -r)
-        self.restart_sums(r)
-
-    def restart_sums(self, r: Vector) -> None:
-        """Set the running sums, once the keys have been made equal to −r."""
         self.sums[:] = 0.0, r.sum(), r @ r
         self.counters.running[0] = np.linalg.norm(r, self.norm)
 
@@ -212,6 +204,5 @@ def _split_teleport(problem: Problem, v: SparseVector | None) -> _Teleport:
         return _Teleport(np.zeros(2), 0.0, np.zeros(0, np.int64), np.zeros(0))
     if v is not None:
         return _Teleport(term.w, 0.0, v.nodes.astype(np.int64), v.values)
-    majority = majority_value(term.v)
-    nodes = np.flatnonzero(term.v != majority)
+    majority, nodes = problem.teleport_majority
     return _Teleport(term.w, majority, nodes, term.v[nodes] - majority)

@@ -1,7 +1,8 @@
-"""S-FW, NL1 and the greedy method for a sparse teleport vector, at a cost that is free of n.
+"""S-FW, NL1 and the greedy method at a cost that is free of n, after the first call on a graph.
 
 The steps are the usual ones, in arrays that are cached with the graph. Their log tells which
-coordinates have moved. The answer, its residual and the cleaning up are all found from those.
+coordinates have moved. The answer, its residual and the cleaning up are all found from those. The
+teleport vector v is either sparse, or None, which stands for the uniform one.
 """
 
 from collections.abc import Callable, Iterator
@@ -33,18 +34,23 @@ class _MoveTracker(CompiledSolver):
     """Collects the coordinates that have moved, from the log before it is overwritten."""
 
     start: int
-    apply: Callable[[SparseVector], SparseVector]
+    v: SparseVector | None
 
     def __init__(self, *arguments: Any) -> None:
         super().__init__(*arguments)
         self._moved: list[Integers] = []
         self._read = 0
 
+    @property
+    def _is_global(self) -> bool:
+        """Return whether the run has cost so much that a pass over all nodes adds little."""
+        return self.work > 4 * self.problem.shape[1]
+
     def advance(self, until: int, target: float) -> None:
-        self._read_log()
-        if len(self._moved) > 64 and len(self._moved) * LOG_LENGTH > self._moved[0].size:
-            self.moved()  # drops the repeats
-        super().advance(min(until, self.nit + LOG_LENGTH), target)
+        if not self._is_global:
+            self._read_log()
+            until = min(until, self.nit + LOG_LENGTH)
+        super().advance(until, target)
 
     def _read_log(self) -> None:
         if self.nit > self._read:
@@ -53,7 +59,9 @@ class _MoveTracker(CompiledSolver):
         self._read = self.nit
 
     def moved(self) -> Integers:
-        """Return the start and every coordinate that a step has chosen, in ascending order."""
+        """Return the start and at least every coordinate that a step has chosen, ascending."""
+        if self._is_global:
+            return np.arange(self.problem.shape[1])
         self._read_log()
         nodes = np.sort(np.concatenate([*self._moved, [self.start]]))
         self._moved = [nodes[np.diff(nodes, prepend=-1) > 0]]
@@ -62,6 +70,29 @@ class _MoveTracker(CompiledSolver):
     def on_moved(self, x: Vector) -> SparseVector:
         """Return x as a sparse vector over the coordinates that have moved."""
         return SparseVector(nodes := self.moved(), x[nodes], x.size)
+
+    def apply(self, x: SparseVector) -> tuple[SparseVector, float]:
+        """Return Ax as a sparse vector, and a number that is added to all n entries.
+
+        The vector's nodes are all that `x.nodes` lead to.
+        """
+        flow, term = sparse_multiply(self.problem.matrix, x), self.problem.term
+        if term is None:
+            return flow, 0.0
+        jumps = float(term.w[term.dangling[x.nodes].astype(np.intp)] @ x.values)
+        if self.v is None:
+            return flow, jumps / x.n
+        return sparse_sum(x.n, (flow.nodes, flow.values), (self.v.nodes, jumps * self.v.values)), 0
+
+    def evaluate(self, x: SparseVector) -> Accuracy:
+        """Compute the residual of x in the method's norm, and its error bound."""
+        r, constant = self.apply(x)
+        return self.problem.accuracy_from_residual(r.values + constant, self.norm, constant)
+
+    def squared_residual(self, x: SparseVector) -> float:
+        """Return ‖Ax‖₂²."""
+        r, constant = self.apply(x)
+        return float(np.sum((r.values + constant) ** 2)) + (r.n - r.nodes.size) * constant**2
 
 
 class _LocalSFW(SFW, _MoveTracker):
@@ -77,7 +108,7 @@ class _LocalSFW(SFW, _MoveTracker):
 
     def refresh(self) -> None:
         recompute_at(self.gradient, z := self.on_moved(self.z))
-        self.counters.running[0] = np.sum(self.apply(z).values ** 2)
+        self.counters.running[0] = self.squared_residual(z)
 
 
 class _LocalNL1(NL1, _MoveTracker):
@@ -89,7 +120,7 @@ class _LocalNL1(NL1, _MoveTracker):
         x = self.on_moved(self.slack)
         below = np.minimum(x.values, 0)
         recompute_at(self.gradient, x, self.gamma * below)
-        self.counters.running[0] = np.sum(self.apply(x).values ** 2) + self.gamma * (below @ below)
+        self.counters.running[0] = self.squared_residual(x) + self.gamma * (below @ below)
         self._last_exact = self.estimate()
 
 
@@ -98,80 +129,86 @@ class _LocalGreedy(Greedy, _MoveTracker):
         z = self.on_moved(self.z)
         return replace(z, values=z.values / self.nit if self.nit else np.ones(1))
 
-    def residual(self, x: SparseVector) -> Vector:
-        return self.apply(x).values
+    def estimate(self) -> float:
+        return super().estimate() if self.nit else self.evaluate(self.point()).residual
 
     def refresh(self) -> None:
-        r = self.apply(self.on_moved(self.z))
+        r, offset = self.apply(z := self.on_moved(self.z))
         put(self.tree, r.nodes, -r.values)
-        self.restart_sums(r.values)
+        self.sums[:] = offset, r.values.sum() + r.n * offset, self.squared_residual(z)
+        self.counters.running[0] = self.evaluate(z).residual
 
 
-def _apply(problem: Problem, v: SparseVector, x: SparseVector) -> SparseVector:
-    """Return Ax for the teleport vector v. Its nodes are all that `x.nodes` lead to."""
-    flow, term = sparse_multiply(problem.matrix, x), problem.term
-    if term is None:
-        return flow
-    jumps = term.w[term.dangling[x.nodes].astype(np.intp)] @ x.values
-    return sparse_sum(x.n, (flow.nodes, flow.values), (v.nodes, jumps * v.values))
+def local_run(
+    name: str,
+    graph: Graph,
+    damping: float,
+    v: SparseVector | None,
+    dangling: str = "teleport",
+    **options: Any,
+) -> AbstractContextManager[LocalRun]:
+    """Set up "sfw", "nl1" or "greedy" in a cached workspace, which is zeroed again on exit."""
+    set_up = _greedy_run if name == "greedy" else partial(_gradient_run, name == "nl1")
+    return set_up(graph, (damping, v is None, dangling), v, **options)
 
 
-def _problem_without_v(graph: Graph, damping: float, with_rows: bool = True) -> Problem:
-    """Build the part of the problem that all teleport vectors share."""
-    problem = pagerank_problem(graph, damping, np.eye(1, graph.n)[0], with_rows=with_rows)
+def _shared_problem(
+    graph: Graph, damping: float, is_uniform: bool, dangling: str, with_rows: bool = True
+) -> Problem:
+    """Build the problem with the uniform v, or else the part of it that all sparse v share."""
+    if is_uniform:
+        return pagerank_problem(graph, damping, None, dangling, with_rows)
+    problem = pagerank_problem(graph, damping, np.eye(1, graph.n)[0], dangling, with_rows)
     if problem.term is None:
         return problem
-    empty = np.zeros(0)
-    return replace(problem, term=problem.term._replace(v=empty, common=np.zeros(2), rest=empty))
+    term = problem.term._replace(v=np.zeros(0), common=np.zeros(2), rest=np.zeros(0))
+    return replace(problem, term=term, solvable=True, contraction=damping)
 
 
 def _gradient_workspace(problem: Problem) -> tuple[Gradient, Vector]:
     gradient, n = zero_gradient(problem, two_sided=True), problem.shape[1]
-    return gradient._replace(term=gradient.term._replace(rest=np.zeros(n))), np.zeros(n)
-
-
-def local_run(
-    name: str, graph: Graph, damping: float, v: SparseVector, **options: Any
-) -> AbstractContextManager[LocalRun]:
-    """Set up "sfw", "nl1" or "greedy" in a cached workspace, which is zeroed again on exit."""
-    if name == "greedy":
-        return _greedy_run(graph, damping, v, **options)
-    return _gradient_run(name, graph, damping, v, **options)
+    if (teleport := gradient.teleport) is not None:
+        own_term = teleport.term._replace(rest=np.zeros(n))
+        gradient = gradient._replace(teleport=teleport._replace(term=own_term))
+    return gradient, np.zeros(n)
 
 
 @contextmanager
 def _gradient_run(
-    name: str, graph: Graph, damping: float, v: SparseVector, **options: Any
+    is_nl1: bool, graph: Graph, settings: tuple[Any, ...], v: SparseVector | None, **options: Any
 ) -> Iterator[LocalRun]:
     """Set up S-FW or NL1, and afterwards zero all that the run has touched."""
-    cached = cached_workspace(graph, damping, _problem_without_v, _gradient_workspace)
+    cached = cached_workspace(graph, settings, _shared_problem, _gradient_workspace)
     with cached as (problem, (gradient, x)):
-        term = gradient.term
-        if gradient.has_term:
+        problem = problem if v is None else problem.teleporting_to(v.nodes)
+        tree, teleport = gradient.tree._replace(two_sided=is_nl1), gradient.teleport
+        if teleport is not None:
+            teleport = teleport._replace(
+                dangling_tree=teleport.dangling_tree._replace(two_sided=is_nl1)
+            )
+        if teleport is not None and v is not None:
             rest = sparse_multiply(problem.matrix, v, transposed=True)
-            term.rest[rest.nodes] = rest.values
+            teleport.term.rest[rest.nodes] = rest.values
             support, vv = rest.nodes[rest.values != 0], float(v.values @ v.values)
-            gradient = gradient._replace(support=support, vv=vv)
-        gradient = gradient._replace(
-            tree=gradient.tree._replace(two_sided=name == "nl1"),
-            dangling_tree=gradient.dangling_tree._replace(two_sided=name == "nl1"),
-        )
-        solver = _LocalNL1 if name == "nl1" else _LocalSFW
-        run = solver(problem, workspace=(gradient, x), **options)
-        run.apply = partial(_apply, problem, v)
-        yield run, lambda x: problem.accuracy_from_residual(run.apply(x).values, run.norm)
+            teleport = teleport._replace(support=support, vv=vv)
+        gradient = gradient._replace(tree=tree, teleport=teleport)
+        run = (_LocalNL1 if is_nl1 else _LocalSFW)(problem, workspace=(gradient, x), **options)
+        run.v = v
+        yield run, run.evaluate
 
         moved = run.moved()
         x[moved] = 0
         recompute_at(gradient, SparseVector(moved, x[moved], x.size))
-        term.rest[gradient.support] = 0
-        gradient.tree.horizon[:] = np.inf  # every key that has changed has just been put back
+        if teleport is not None:
+            teleport.term.rest[teleport.support] = 0
+        tree.horizon[:] = np.inf  # every key that has changed has just been put back
         gradient.gram.clear()
 
 
-def _columns_without_v(graph: Graph, damping: float) -> Problem:
+def _shared_columns(graph: Graph, *settings: Any) -> Problem:
     """Build the shared problem without its rows, which the greedy method never reads."""
-    return _problem_without_v(graph, damping, with_rows=False)
+    damping, is_uniform, dangling = settings
+    return _shared_problem(graph, damping, is_uniform, dangling, with_rows=False)
 
 
 def _greedy_workspace(problem: Problem) -> tuple[ExtremumTree, Vector]:
@@ -180,16 +217,17 @@ def _greedy_workspace(problem: Problem) -> tuple[ExtremumTree, Vector]:
 
 @contextmanager
 def _greedy_run(
-    graph: Graph, damping: float, v: SparseVector, **options: Any
+    graph: Graph, settings: tuple[Any, ...], v: SparseVector | None, **options: Any
 ) -> Iterator[LocalRun]:
     """Set up the greedy method, and afterwards zero all that the run has touched."""
-    cached = cached_workspace(graph, damping, _columns_without_v, _greedy_workspace)
+    cached = cached_workspace(graph, settings, _shared_columns, _greedy_workspace)
     with cached as (problem, workspace):
+        problem = problem if v is None else problem.teleporting_to(v.nodes)
         run = _LocalGreedy(problem, workspace=workspace, v=v, **options)
-        run.apply = partial(_apply, problem, v)
-        yield run, lambda x: problem.accuracy_from_residual(run.residual(x), run.norm)
+        run.v = v
+        yield run, run.evaluate
 
         run.z[run.moved()] = 0
-        zeros = run.apply(run.on_moved(run.z))
+        zeros, _ = run.apply(run.on_moved(run.z))
         put(run.tree, zeros.nodes, zeros.values)
         run.tree.horizon[:] = np.inf  # every key that has changed has just been put back

@@ -20,14 +20,15 @@ from .gradient import (
     entry,
     highest,
     lowest,
-    move,
+    move_coordinate,
     move_teleport,
     pair_curvature,
-    prefetch_move,
     recompute,
     teleport_chance,
     zero_gradient,
 )
+from .gram import add_column
+from .gram.scatter import prefetch_step
 from .problem import Problem
 
 
@@ -60,14 +61,11 @@ def line_minimum(
 
 
 @inlined
-def _shift(gradient: Gradient, x: Vector, gamma: float, i: int, t: float) -> tuple[float, int]:
-    """Add t to x_i. Return what the penalty adds to 2f beyond its tangent, and the work."""
+def _shift(x: Vector, gamma: float, i: int, t: float) -> tuple[float, float]:
+    """Add t to x_i. Return what the penalty adds to G_i, and to 2f beyond its tangent."""
     before, after = min(x[i], 0.0), min(x[i] + t, 0.0)
     x[i] += t
-    work = move(gradient, i, t)
-    if after != before:
-        add_to_entry(gradient, i, gamma * (after - before))
-    return gamma * (after * after - before * before - 2 * before * t), work
+    return gamma * (after - before), gamma * (after * after - before * before - 2 * before * t)
 
 
 @nonallocating_kernel
@@ -102,21 +100,26 @@ def _steps(
     Anikin, Gasnikov, Gornov, Kamzolov, Maximov and Nesterov (2022), "Efficient numerical methods to
     solve sparse linear equations with application to PageRank".
     """
+    matrix, gram, tree, teleport = gradient
     while within_budget(counters, until, limit):
-        (giver, high), (taker, low) = highest(gradient), lowest(gradient)
+        (giver, high), (taker, low) = highest(tree, teleport), lowest(tree, teleport)
         spread, work = high - low, 1
         if spread > 0:
             for i in giver, taker:
                 prefetch(x, i)
-                prefetch_move(gradient, i)
-            curvature = max(pair_curvature(gradient, giver, taker), 0.0)
+                prefetch_step(matrix, tree, i)
+            curvature = max(pair_curvature(matrix, teleport, giver, taker), 0.0)
             t = min(factor * spread, line_minimum(spread, curvature, gamma, x[giver], x[taker]))
             change = t * (t * curvature - 2 * spread)
             for i, amount in (giver, -t), (taker, t):
-                penalty, cost = _shift(gradient, x, gamma, i, amount)
-                change, work = change + penalty, work + cost
-            chance = teleport_chance(gradient, taker) - teleport_chance(gradient, giver)
-            work += move_teleport(gradient, t * chance)
+                slope, penalty = _shift(x, gamma, i, amount)
+                work += add_column(matrix, gram, tree, i, amount)
+                move_coordinate(matrix, teleport, i, amount)
+                if slope:
+                    add_to_entry(tree, teleport, i, slope)
+                change += penalty
+            chance = teleport_chance(teleport, taker) - teleport_chance(teleport, giver)
+            work += move_teleport(tree, teleport, t * chance)
             counters.running[0] += change
         record_step(counters, giver, taker, work)
         if math.sqrt(max(counters.running[0], 0.0)) <= eps:
@@ -126,9 +129,11 @@ def _steps(
 @nonallocating_kernel
 def _start(gradient: Gradient, i: int) -> float:
     """Move from x = 0 to vertex i, and return ‖Ax‖₂²."""
-    move(gradient, i, 1.0)
-    move_teleport(gradient, teleport_chance(gradient, i))
-    return entry(gradient, i)
+    matrix, gram, tree, teleport = gradient
+    add_column(matrix, gram, tree, i, 1.0)
+    move_coordinate(matrix, teleport, i, 1.0)
+    move_teleport(tree, teleport, teleport_chance(teleport, i))
+    return entry(tree, teleport, i)
 
 
 class NL1(CompiledSolver):

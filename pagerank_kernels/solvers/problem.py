@@ -8,7 +8,7 @@ v = −b and w all ones. Either way w takes at most two values, which is what ke
 import math
 from collections import Counter
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -17,12 +17,11 @@ import scipy.sparse as sp
 from numpy.typing import NDArray
 
 from ..core.driver import Accuracy, Method, StopReason
-from ..graphs.components import closed_components, strong_components
 from ..graphs.convert import as_graph, as_matrix
 from ..graphs.graph import Graph, Labels
-from ..structures.sparse import Lines, Matrix, from_columns, multiply, shape_of, span
+from ..structures.sparse import Lines, Matrix, from_columns, multiply, shape_of, span, transpose
 from ..structures.vectors import SparseVector
-from ..utils import Vector, checks
+from ..utils import Integers, Vector, checks
 from ..utils.jit import kernel
 
 
@@ -51,6 +50,7 @@ class Problem:
     contraction: float = 1.0  # the factor by which the chain shrinks differences in ℓ₁
     unit: float = 1.0  # the user's residuals are this many times ours
     column_bound: float = 2.0  # L ≥ ‖a_j‖₂² for all j; every |A_ij| is at most 1
+    drains: NDArray[np.bool_] | None = None  # the nodes from which mass is dropped, sooner or later
 
     @property
     def shape(self) -> tuple[int, int]:
@@ -60,6 +60,16 @@ class Problem:
     def size(self) -> int:
         """Return the work of one product with A."""
         return self.matrix.columns.indices.size + max(self.shape)
+
+    def teleporting_to(self, nodes: Any) -> "Problem":
+        """Return the problem, marked as unsolvable if teleports to these nodes let mass drain away.
+
+        None stands for no teleports. Then one node that does not drain is enough for a solution.
+        """
+        if self.drains is None:
+            return self
+        is_lost = self.drains.all() if nodes is None else self.drains[nodes].any()
+        return replace(self, solvable=False, contraction=1.0) if is_lost else self
 
     def apply(self, x: Vector) -> Vector:
         """Return Ax."""
@@ -86,12 +96,25 @@ class Problem:
         longest_row = columns.indices.size if rows is None else np.diff(rows.indptr).max()
         return 2.0**-52 * (float(np.diff(columns.indptr).max()) + float(longest_row) + 64)
 
-    def accuracy_from_residual(self, entries: Vector, norm: float) -> Accuracy:
-        """Compute the norm of Ax from its entries, and the bound ‖x − x*‖₁ ≤ ‖Ax‖₁/(1 − α)."""
-        residual, bound = np.abs(entries), math.inf
+    @cached_property
+    def teleport_majority(self) -> tuple[float, Integers]:
+        """Return the commonest entry of v, and the nodes that have another."""
+        v = np.zeros(1) if self.term is None else self.term.v
+        return (majority := majority_value(v)), np.flatnonzero(v != majority)
+
+    def accuracy_from_residual(self, entries: Vector, norm: float, others: float = 0) -> Accuracy:
+        """Compute the norm of Ax, and the bound ‖x − x*‖₁ ≤ ‖Ax‖₁/(1 − α).
+
+        Ax consists of `entries`, and of the number `others` as often as is needed to fill it.
+        """
+        residual, bound, count = np.abs(entries), math.inf, self.shape[0] - entries.size
+        others = abs(others) if count else 0.0
         if self.contraction < 1:
-            bound = float(residual.sum() + self._rounding_error) / (1 - self.contraction)
-        size = residual.max() if norm == math.inf else np.linalg.norm(residual, norm)
+            total = residual.sum() + count * others
+            bound = float(total + self._rounding_error) / (1 - self.contraction)
+        if norm == math.inf:
+            return Accuracy(self.unit * max(float(residual.max()), others), bound)
+        size = np.linalg.norm([np.linalg.norm(residual, norm), count ** (1 / norm) * others], norm)
         return Accuracy(self.unit * float(size), bound)
 
     def lower_bound(self, x: Vector) -> float:
@@ -130,7 +153,7 @@ def pagerank_problem(
     """
     damping = checks.fraction("damping", damping)
     drop = checks.one_of("dangling", dangling, ("teleport", "drop")) == "drop"
-    graph = as_graph(graph)
+    graph = as_graph(graph).without_zero_weights()
     v = teleport_vector(graph, personalization)
     degrees = np.diff(graph.indptr)
     is_dangling = degrees == 0
@@ -142,7 +165,7 @@ def pagerank_problem(
     matrix = from_columns(graph.indptr, graph.indices, graph.n, values, weighted, 1.0, with_rows)
 
     leaks = bool(is_dangling.any())
-    term, solvable = None, True
+    term = None
     if graph.n and (damping < 1 or (leaks and not drop)):
         v = np.full(graph.n, 1 / graph.n) if v is None else v
         # The uniform part of v meets the column sums of M: α − 1 and −1.
@@ -150,14 +173,12 @@ def pagerank_problem(
         w = np.array([1 - damping, 1 - damping if drop else 1.0])
         rest = multiply(matrix, v - majority, transposed=True) if with_rows else np.zeros(0)
         term = RankOne(v, w, is_dangling, majority * np.array([damping - 1, -1.0]), rest)
-    if drop and leaks and damping > 0:
-        if term is not None:
-            solvable = not is_dangling[_reachable(matrix.columns, term.v > 0)].any()
-        elif with_rows:
-            solvable = not _reachable(matrix.rows, is_dangling).all()
-        else:  # the same question, answered more slowly from the links out alone
-            solvable = closed_components(graph, strong_components(graph)).size > 0
-    return Problem(matrix, term, graph.labels, solvable, damping if solvable else 1.0)
+    problem = Problem(matrix, term, graph.labels, contraction=damping)
+    if not (drop and leaks and damping > 0):
+        return problem
+    rows = matrix.rows if with_rows else transpose(matrix.columns, graph.n)
+    problem = replace(problem, drains=_reachable(rows, is_dangling))
+    return problem.teleporting_to(None if term is None else term.v > 0)
 
 
 def linear_problem(A: Any, b: Any) -> Problem:
@@ -195,7 +216,7 @@ def majority_value(values: Vector) -> float:
 
 @kernel
 def _reachable(lines: Lines, seeds: NDArray[np.bool_]) -> NDArray[np.bool_]:
-    """Mark the nodes that the seeds lead to along columns, or that lead to them along rows."""
+    """Mark the nodes that lead to the seeds, given the rows of the matrix."""
     found = seeds.copy()
     queue = np.empty(seeds.size, np.uint32)
     size = 0

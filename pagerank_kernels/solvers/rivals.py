@@ -18,7 +18,7 @@ from ..utils import Vector
 from ..utils.jit import inlined, int64, nonallocating_kernel, reduction_kernel, subroutine, uint64
 from .baselines import L_DECAY, MIN_L
 from .compiled import STEPS, CompiledSolver, Counters, record_step, within_budget
-from .gradient import Gradient, pair_curvature, teleport_chance, zero_gradient
+from .gradient import Gradient, Teleport, pair_curvature, teleport_chance, zero_gradient
 from .nl1 import line_minimum, step_factor
 from .plain import vertex
 from .problem import Problem
@@ -91,7 +91,7 @@ def _nl1_steps(
             if slope < low:
                 taker, low = j, slope
         if high > low:
-            curvature = max(pair_curvature(A, giver, taker), 0.0)
+            curvature = max(pair_curvature(A.matrix, A.teleport, giver, taker), 0.0)
             best = line_minimum(high - low, curvature, gamma, x[giver], x[taker])
             t = min(factor * (high - low), best)
             x[giver], x[taker] = x[giver] - t, x[taker] + t
@@ -217,12 +217,18 @@ def apply(A: Gradient, x: Vector, r: Vector, scratch: Vector) -> None:
         source = scratch
     for i in range(r.size):
         r[i] = _line_sum(rows, i, source) - (A.matrix.shift * x[i] if A.matrix.shift else 0.0)
-    if A.has_term:
+    _add_teleport(A.teleport, x, r)
+
+
+@subroutine
+def _add_teleport(teleport: Teleport | None, x: Vector, r: Vector) -> None:
+    """Add (wᵀx)·v to r."""
+    if teleport is not None:
         jumps = 0.0
         for j in range(x.size):
-            jumps += teleport_chance(A, j) * x[j]
+            jumps += teleport_chance(teleport, j) * x[j]
         for i in range(r.size):
-            r[i] += jumps * A.term.v[i]
+            r[i] += jumps * teleport.term.v[i]
 
 
 @subroutine
@@ -232,10 +238,16 @@ def apply_transposed(A: Gradient, r: Vector, g: Vector) -> None:
     for j in range(g.size):
         total = _line_sum(columns, j, r) * (1.0 if columns.entry_mask else value(columns, 0, j))
         g[j] = total - (A.matrix.shift * r[j] if A.matrix.shift else 0.0)
-    if A.has_term:
-        v_dot_r = inner(A.term.v, r)
+    _add_teleport_transposed(A.teleport, r, g)
+
+
+@subroutine
+def _add_teleport_transposed(teleport: Teleport | None, r: Vector, g: Vector) -> None:
+    """Add (vᵀr)·w to g."""
+    if teleport is not None:
+        v_dot_r = inner(teleport.term.v, r)
         for j in range(g.size):
-            g[j] += v_dot_r * teleport_chance(A, j)
+            g[j] += v_dot_r * teleport_chance(teleport, j)
 
 
 @inlined

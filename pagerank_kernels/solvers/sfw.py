@@ -11,37 +11,22 @@ import numpy as np
 from ..core.driver import Point
 from ..structures.vectors import SparseVector
 from ..utils import Integers, Vector
-from ..utils.jit import inlined, nonallocating_kernel
+from ..utils.jit import nonallocating_kernel
 from .compiled import STEPS, CompiledSolver, Counters, record_step, within_budget
 from .gradient import (
     Gradient,
     entry,
     lowest,
-    move,
+    move_coordinate,
     move_teleport,
-    prefetch_move,
     recompute,
     recompute_at,
     teleport_chance,
     zero_gradient,
 )
+from .gram import add_column
+from .gram.scatter import prefetch_step
 from .problem import Problem
-
-
-@inlined
-def _add_vertex(gradient: Gradient, z: Vector, counters: Counters, i: int, weight: float) -> None:
-    """Add `weight` to z_i, and update the gradient and ‖Az‖₂².
-
-    Along this line ‖Az‖₂² is a parabola, so that the trapezoid rule is exact.
-    """
-    before = entry(gradient, i)
-    z[i] += weight
-    prefetch_move(gradient, i)
-    work = move(gradient, i, weight) + move_teleport(
-        gradient, weight * teleport_chance(gradient, i)
-    )
-    counters.running[0] += weight * (before + entry(gradient, i))
-    record_step(counters, i, i, work)
 
 
 @nonallocating_kernel
@@ -75,10 +60,19 @@ def _steps(
 
     Frank and Wolfe (1956), "An algorithm for quadratic programming".
     """
+    matrix, gram, tree, teleport = gradient
     while within_budget(counters, until, limit):
         k = counters.counts[STEPS] + 1.0
-        i = lowest(gradient)[0] if k > 1 else first[0]
-        _add_vertex(gradient, z, counters, i, k)
+        i = lowest(tree, teleport)[0] if k > 1 else first[0]
+        before = entry(tree, teleport, i)
+        z[i] += k
+        prefetch_step(matrix, tree, i)
+        work = add_column(matrix, gram, tree, i, k)
+        move_coordinate(matrix, teleport, i, k)
+        work += move_teleport(tree, teleport, k * teleport_chance(teleport, i))
+        # Along this line ‖Az‖₂² is a parabola, so that the trapezoid rule is exact.
+        counters.running[0] += k * (before + entry(tree, teleport, i))
+        record_step(counters, i, i, work)
         if math.sqrt(max(counters.running[0], 0.0)) <= eps * (k * (k + 1) / 2):
             break
 

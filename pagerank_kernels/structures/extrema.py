@@ -177,7 +177,7 @@ def _add_and_lower(
         j = indices[p]
         keys[j] = key = keys[j] + (change if uniform else a * weights[j])
         if sign:
-            _lower_ancestors(tree, bounds, horizon, j, sign * key)
+            _lower_ancestors(tree, bounds, horizon, int64(j), sign * key)
 
 
 @inlined
@@ -240,7 +240,7 @@ def _search(tree: ExtremumTree, bounds: Vector, sign: float) -> tuple[int, float
         lane = find(tree.keys, block, sign * best)
         if lane < WIDTH:
             return int64(WIDTH * block + lane), sign * best
-        best = _recompute_ancestors(tree, bounds, block, least(tree.keys, block, sign))
+        best = _recompute_ancestors(tree, bounds, int64(block), least(tree.keys, block, sign))
 
 
 @inlined

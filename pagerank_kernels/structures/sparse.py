@@ -92,7 +92,7 @@ def from_columns(
     else:
         masks = (_ALL, _NONE) if per_entry else (_NONE, _ALL)
     columns = Lines(indptr.view(np.uint64), indices, values, *masks, _common_length(indptr))
-    return Matrix(columns, _transpose(columns, n_rows) if with_rows else None, shift)
+    return Matrix(columns, transpose(columns, n_rows) if with_rows else None, shift)
 
 
 def _common_length(indptr: Integers) -> int:
@@ -108,7 +108,7 @@ def _batches(lines: Lines) -> list[tuple[int, int]]:
     return [(cuts[k], cuts[k + 1]) for k in range(len(cuts) - 1)]
 
 
-def _transpose(columns: Lines, n_rows: int) -> Lines:
+def transpose(columns: Lines, n_rows: int) -> Lines:
     """Turn columns into rows by a counting sort.
 
     SciPy's needs a value for each entry, and doubles the size of the indices past 2³¹ entries.
@@ -159,7 +159,7 @@ def _distribute(columns: Lines, first: int, last: int, rows: Lines, cursors: Int
 
 
 def multiply(matrix: Matrix, x: Vector, transposed: bool = False) -> Vector:
-    """Return mx or Mᵀx, reading only the lines at which x is not zero."""
+    """Return Mx or Mᵀx, reading only the lines at which x is not zero."""
     lines = matrix.rows if transposed else matrix.columns
     product = np.zeros(shape_of(matrix)[int(transposed)])
     for first, last in _batches(lines):

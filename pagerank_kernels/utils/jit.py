@@ -6,14 +6,13 @@ of a timed run. The end of the file has a few numerical helpers for kernels, and
 tells a user why a first call is slow.
 """
 
-import hashlib
+import gc
 import math
 import os
 import sys
 from collections.abc import Callable, Hashable
 from contextlib import suppress
-from functools import cache, partial, wraps
-from pathlib import Path
+from functools import partial, wraps
 from time import monotonic
 from typing import Any, TypeVar, cast
 
@@ -22,78 +21,29 @@ import numpy as np
 from numba.core import event
 from numba.extending import lower_builtin, register_jitable, type_callable
 
+from .numba_internals import NO_REFERENCE_COUNTS, PackageCache, register_subroutine
+
 F = TypeVar("F", bound=Callable[..., Any])
 
-MESSAGE = "Compiling with numba. The first use of a method can take up to half a minute."
+MESSAGE = "Compiling with numba. The first use of a method takes about 5 to 15 seconds."
 _QUIET_SECONDS = 5.0  # seconds without compiling, after which a terminal is told again
 
 _njit: Callable[..., Any] = numba.njit
 _ENTRY_POINTS: dict[Hashable, Callable[..., Any]] = {}
 
-_PACKAGE = Path(__file__).parents[1]
-_WITHOUT_CACHED_CODE = "kernels.py", "cli", "display"  # no cached function depends on these
-
-
-@cache
-def _fingerprint() -> str:
-    """Hash the bounds-check setting, and every file on which cached machine code may depend.
-
-    A file without any compiled function counts too, since numba freezes the value of a global
-    constant into the code that reads it.
-    """
-    digest = hashlib.sha256(os.environ.get("NUMBA_BOUNDSCHECK", "").encode())
-    for path in sorted(_PACKAGE.rglob("*.py")):
-        if path.relative_to(_PACKAGE).parts[0] not in _WITHOUT_CACHED_CODE:
-            digest.update(path.read_bytes())
-    return digest.hexdigest()
-
-
-# Two of numba's private parts pay their way. Where either has changed, we do without it.
-_PackageCache: Any = None  # without it, every process compiles for itself
-_NO_REFERENCE_COUNTS: dict[str, bool] = {}  # without it, loops count references to their arrays
-
-with suppress(ImportError, AttributeError):
-    from numba.core.caching import FunctionCache
-
-    _numba_key = FunctionCache._index_key
-
-    class _FingerprintedCache(FunctionCache):
-        """A disk cache that an edit anywhere in the package invalidates.
-
-        numba's own would miss an edit to a callee in another file, and run old code.
-        """
-
-        def _index_key(self, *arguments: Any, **options: Any) -> Any:
-            return _numba_key(self, *arguments, **options), _fingerprint()
-
-        def load_overload(self, *arguments: Any) -> Any:
-            """Discard an index that an earlier release wrote, if it names a class that is gone."""
-            try:
-                return super().load_overload(*arguments)
-            except (ImportError, AttributeError):
-                self.flush()
-                return None
-
-    _PackageCache = _FingerprintedCache
-
-with suppress(ImportError):
-    from numba.core.cpu import CPUTargetOptions
-
-    _NO_REFERENCE_COUNTS = {"_nrt": False} if hasattr(CPUTargetOptions, "_nrt") else {}
-
 
 def kernel(function: F, **options: Any) -> F:
     """Compile a function that Python calls, and keep the machine code on disk."""
-    compiled = _njit(function, error_model="numpy", nogil=True, **options)
-    if _PackageCache is not None:
+    compiled = _njit(function, error_model="numpy", nogil=True, no_cfunc_wrapper=True, **options)
+    if PackageCache is not None:
         with suppress(RuntimeError):  # no folder is writable
-            compiled._cache = _PackageCache(function)
+            compiled._cache = PackageCache(function)
     return cast(F, compiled)
 
 
 def nonallocating_kernel(function: F, **options: Any) -> F:
     """Compile a kernel that allocates nothing, and so need not count references to its arrays."""
-    return kernel(function, **_NO_REFERENCE_COUNTS, **options)
+    return kernel(function, **NO_REFERENCE_COUNTS, **options)
 
 
 def reduction_kernel(function: F) -> F:
@@ -103,8 +53,14 @@ def reduction_kernel(function: F) -> F:
 
 def subroutine(function: F, inline: bool = False) -> F:
     """Let kernels call a function that allocates nothing. From Python, it runs as Python."""
-    options = {**_NO_REFERENCE_COUNTS, "no_cfunc_wrapper": True, "error_model": "numpy"}
-    return cast(F, register_jitable(forceinline=inline, **options)(function))
+    options = {**NO_REFERENCE_COUNTS, "no_cfunc_wrapper": True, "error_model": "numpy"}
+    options |= {"forceinline": inline, "fastmath": False}  # or else a caller would pass on its own
+    (register_subroutine or _register_jitable)(function, **options)
+    return function
+
+
+def _register_jitable(function: Callable[..., Any], **options: Any) -> None:
+    register_jitable(**options)(function)
 
 
 def inlined(function: F) -> F:
@@ -173,16 +129,36 @@ def _type_key(value: Any) -> object:
     return type(value)
 
 
-class _CompilationNotice(event.Listener):
-    """Prints `MESSAGE` once in a notebook's cell, or once for each spell of compiling."""
+class _CompilationListener(event.Listener):
+    """Acts whenever numba compiles a function of this package. Code from the disk is not compiled.
+
+    It pauses the garbage collector, which would search the compiler's millions of objects again and
+    again. It also prints `MESSAGE`, once in a notebook's cell or once for each spell of compiling.
+    """
 
     def __init__(self) -> None:
         self.depth, self.ended, self.cell = 0, -math.inf, None
+        self.is_ours = self.was_collecting = False
 
     def on_start(self, compilation: Any) -> None:
-        function = getattr(compilation.data.get("dispatcher"), "py_func", None)
         self.depth += 1
-        if self.depth > 1 or not str(getattr(function, "__module__", "")).startswith(_PACKAGE.name):
+        if self.depth == 1:
+            function = getattr(compilation.data.get("dispatcher"), "py_func", None)
+            self.is_ours = str(getattr(function, "__module__", "")).startswith("pagerank_kernels")
+            if self.is_ours:
+                self._announce()
+                self.was_collecting = gc.isenabled()
+                gc.disable()
+
+    def on_end(self, compilation: Any) -> None:
+        self.depth -= 1
+        if self.depth == 0 and self.is_ours:
+            self.ended = monotonic()
+            if self.was_collecting:
+                gc.enable()
+
+    def _announce(self) -> None:
+        if os.environ.get("PAGERANK_KERNELS_STATIC"):  # nobody waits for a page of the built book
             return
         shell = sys.modules["IPython"].get_ipython() if "ipykernel" in sys.modules else None
         if shell is not None:
@@ -191,16 +167,9 @@ class _CompilationNotice(event.Listener):
                 print(MESSAGE, flush=True)
         elif monotonic() - self.ended > _QUIET_SECONDS and sys.stderr and sys.stderr.isatty():
             print(MESSAGE, file=sys.stderr, flush=True)
-        self.ended = math.inf
-
-    def on_end(self, compilation: Any) -> None:
-        self.depth -= 1
-        if self.depth == 0 and self.ended == math.inf:
-            self.ended = monotonic()
 
 
-if not os.environ.get("PAGERANK_KERNELS_STATIC"):  # nobody waits for a page of the built book
-    event.register("numba:compile", _CompilationNotice())  # silent for code that is on disk
+event.register("numba:compile", _CompilationListener())
 
 
 @inlined

@@ -241,7 +241,8 @@ def test_a_column_of_lists_is_named_and_the_advice_works():
 
 
 def test_rows_of_targets_can_be_read_as_an_adjacency_list():
-    frame = pd.DataFrame([[1, 2, 3, 4], [2, 3], [3, 1], [4, 3], [5]])
+    rows = [1, 2, 3, 4], [2, 3], [3, 1], [4, 3], [5]
+    frame = pd.DataFrame([row + [None] * (4 - len(row)) for row in rows])
     with pytest.raises(ValueError, match="pass format='adjacency-list'"):
         pk.as_graph(frame)
     graph = pk.as_graph(frame, format="adjacency-list")

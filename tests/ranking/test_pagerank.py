@@ -20,6 +20,7 @@ from pagerank_kernels.graphs.generators import banded, permutations
 from pagerank_kernels.ranking import gauss_seidel, watchdog
 from pagerank_kernels.ranking.certificate import certify
 from pagerank_kernels.ranking.chain import make_chain
+from pagerank_kernels.ranking.small import SmallPower
 
 CLASSICAL = ["auto", "power", "gauss-seidel", "push"]
 classical = pytest.mark.parametrize("method", CLASSICAL)
@@ -163,8 +164,20 @@ def test_bound_covers_the_rounding_of_the_true_vector(problem, damping):
     truth = exact(adjacency, damping, v)
     x = np.array(truth, float)
     graph = pk.Graph.from_links(*np.nonzero(adjacency), np.extract(adjacency, adjacency), n=len(v))
-    bound = certify(make_chain(graph, float(damping), np.divide(v, sum(v))), x).error_bound
-    assert distance(x, truth) <= bound < 2e-15 / (1 - damping)
+    problem = graph, float(damping), np.divide(v, sum(v))
+    for accuracy in certify(make_chain(*problem), x), SmallPower(*problem).evaluate(x):
+        assert distance(x, truth) <= accuracy.error_bound < 2e-15 / (1 - damping)
+
+
+@pytest.mark.parametrize("weighted", [False, True])
+def test_the_certificate_is_the_same_without_compiling_even_at_a_hub(weighted):
+    n = 9000
+    spokes, hub = np.arange(1, n), np.zeros(n - 1, int)
+    weights = np.random.default_rng(0).exponential(size=2 * n - 2) if weighted else None
+    star = links(np.r_[spokes, hub], np.r_[hub, spokes], weights)
+    x = pk.pagerank(star, method="gauss-seidel", tol=1e-13).x
+    compiled, plain = certify(make_chain(star, 0.85, None), x), SmallPower(star, 0.85, None)
+    assert plain.evaluate(x).residual == pytest.approx(compiled.residual, rel=0, abs=2e-16)
 
 
 @settings(max_examples=400, deadline=None, derandomize=True, database=None)
@@ -184,8 +197,9 @@ def test_damping_one_is_solved_exactly_when_unique(problem, method):
 @classical
 @pytest.mark.parametrize("weighted", [False, True])
 @pytest.mark.parametrize("damping", [0.85, 0.99])
-def test_matches_igraph(method, weighted, damping):
-    graph = tangle(weighted=weighted)
+@pytest.mark.parametrize("n", [3000, 10_000])  # "auto" compiles only for the second
+def test_matches_igraph(method, weighted, damping, n):
+    graph = tangle(n, weighted=weighted)
     for v in None, (np.arange(graph.n) % 500 == 0).astype(float):
         result = pk.pagerank(graph, damping=damping, personalization=v, method=method)
         assert np.abs(result.x - by_igraph(graph, damping, v)).sum() < 1e-9

@@ -50,7 +50,7 @@ def test_columns(links, seed, n, capacity):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(cache, "CAPACITY", capacity)  # a small ring is overwritten again and again
         gram = empty_gram(matrix)
-    assert (gram.band.intervals.size > 0) == (links is ragged_band)
+    assert (gram.band is not None) == (links is ragged_band)
     row_lengths, x = np.bincount(graph.indices, minlength=n) + 1, np.zeros(n)
     for i in rng.choice(rng.integers(n, size=25), 100):
         x[i] += (t := rng.normal())

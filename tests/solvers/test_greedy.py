@@ -97,7 +97,7 @@ def test_it_knows_as_sfw_does_whether_dropping_leaves_a_solution(surfer):
 
 
 def test_a_step_reads_the_links_out_of_one_page_and_no_row(monkeypatch):
-    monkeypatch.setattr("pagerank_kernels.structures.sparse._transpose", None)
+    monkeypatch.setattr("pagerank_kernels.structures.sparse.transpose", None)
     pages = np.arange(1000)
     hub = pk.Graph.from_links(np.r_[pages, pages], np.r_[0 * pages + 500, np.roll(pages, 1)])
     for options in {}, {"damping": 0.9}, {"dangling": "drop"}:

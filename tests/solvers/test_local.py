@@ -45,22 +45,52 @@ GRAPHS = [site(1500), site(1500, 1, weighted=False), banded(1500, 5)]
 
 
 @pytest.mark.filterwarnings("ignore::pagerank_kernels.ConvergenceWarning")
-@settings(max_examples=60, deadline=None, derandomize=True, database=None)
+@settings(max_examples=150, deadline=None, derandomize=True, database=None)
 @given(
     st.sampled_from(GRAPHS),  # which keep their arrays from one example to the next
     st.sampled_from(["sfw", "nl1", "greedy"]),
-    st.sampled_from([0.5, 0.85, 0.85, 1.0]),
-    st.integers(0, 1499),
+    st.sampled_from([0.5, 0.85, 1.0, 1.0]),
+    st.none() | st.builds(lambda source: {source: 1}, st.integers(0, 1499)),
+    st.sampled_from(["teleport", "drop"]),
     st.integers(0, 1499),
     st.sampled_from([0, 1, 40, 3000]),
 )
-def test_the_steps_are_those_of_a_run_over_all_nodes(graph, method, damping, source, start, steps):
-    options = {"damping": damping, "personalization": {source: 1}}
+def test_the_steps_are_those_of_a_run_over_all_nodes(
+    graph, method, damping, personalization, dangling, start, steps
+):
+    options = {"damping": damping, "personalization": personalization, "dangling": dangling}
     local = getattr(pk, method)(graph, eps=1e-4, start=start, max_iter=steps, **options)
     whole = run(method, pagerank_problem(graph, **options), 1e-4, Controls(steps), start=start)
-    assert (local.nit, local.work) == (whole.nit, whole.work)
+    assert (local.nit, local.work, local.status) == (whole.nit, whole.work, whole.status)
     assert local.x == pytest.approx(whole.x, abs=1e-14)
     assert local.residual == pytest.approx(whole.residual, rel=1e-6, abs=1e-14)
+    assert local.error_bound == pytest.approx(whole.error_bound, rel=1e-6, abs=1e-9)
+
+
+@pytest.mark.filterwarnings("ignore::pagerank_kernels.ConvergenceWarning")
+@pytest.mark.parametrize("method", [pk.sfw, pk.nl1, pk.greedy])
+def test_whether_dropped_mass_drains_away_is_decided_for_each_source(method):
+    graph = pk.as_graph({0: [1], 1: [], 2: [3], 3: [2], 4: [0, 2]})
+    options = {"eps": 0.01, "damping": 0.5, "dangling": "drop"}
+    solved = [method(graph, personalization={i: 1}, **options).success for i in (0, 2, 4, 3, 1)]
+    assert solved == [False, True, False, True, False]
+
+
+@pytest.mark.filterwarnings("ignore::pagerank_kernels.ConvergenceWarning")
+@pytest.mark.parametrize("dangling", ["teleport", "drop"])
+@pytest.mark.parametrize("method", [pk.sfw, pk.nl1, pk.greedy])
+def test_a_repeated_call_of_the_papers_problem_allocates_nothing_of_the_graphs_size(
+    method, dangling
+):
+    graph = site(10**6)
+    first = method(graph, eps=0.01, dangling=dangling, max_iter=1000)
+    tracemalloc.start()
+    again = method(graph, eps=0.01, dangling=dangling, max_iter=1000)
+    assert again.nonzeros() == first.nonzeros()
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert first.nit > 0
+    assert peak < graph.n / 2  # bytes
 
 
 @pytest.mark.parametrize("graph", GRAPHS)
@@ -122,7 +152,7 @@ def test_what_is_kept_is_bounded_and_dies_with_the_graph():
     graph = site(500)
     results = [ask(method, graph, 3, damping) for damping in (0.5, 0.6) for method in METHODS]
     entries = workspace._CACHE[graph][1].values()
-    assert [(entry.damping, len(entry.idle)) for entry in entries] == [(0.6, 1)] * 3
+    assert [(entry.settings[0], len(entry.idle)) for entry in entries] == [(0.6, 1)] * 3
     arrays = [weakref.ref(entry.idle[0][1]) for entry in entries]
     del graph, entries
     gc.collect()
@@ -180,6 +210,18 @@ def test_weights_that_change_in_place_are_noticed(method):
     after, fresh = (ask(method, g, source) for g in (graph, replace(graph)))
     assert np.array_equal(after.x, fresh.x)
     assert abs(after.x - before.x).sum() > 0.01
+
+
+@pytest.mark.parametrize("method", ["auto", "power", *METHODS])
+def test_a_node_whose_weights_are_all_set_to_zero_dangles(method):
+    graph = pk.Graph.from_links([0, 1, 1, 2], [1, 0, 2, 0], [1.0, 2.0, 3.0, 4.0])
+    options = {"method": method, "tol": 1e-2, "personalization": {0: 1}}
+    pk.pagerank(graph, **options)
+    graph.weights[1:3] = 0
+    assert pk.pagerank(graph, **options).x == pytest.approx([20 / 37, 17 / 37, 0], abs=1e-2)
+    graph.weights[0] = -1
+    with pytest.raises(ValueError, match="0 → 1 has a negative weight"):
+        pk.pagerank(graph, **options)
 
 
 def test_a_warning_names_the_source_and_the_caller():

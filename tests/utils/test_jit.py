@@ -37,19 +37,34 @@ def test_a_terminal_is_told_once_and_only_while_the_cache_is_cold(tmp_path):
 
 def test_a_cell_is_told(tmp_path, monkeypatch):
     monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
-    code = "import pagerank_kernels as pk; pk.load_graph('python-docs');"
-    notebook = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(code) for _ in "12"])
+    notebook = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(PROGRAM) for _ in "12"])
     first, second = NotebookClient(notebook).execute().cells
-    assert ("".join(out.text for out in first.outputs), second.outputs) == (MESSAGE + "\n", [])
+    printed = ["".join(output.text for output in cell.outputs) for cell in (first, second)]
+    assert printed == [f"{MESSAGE}\n[20. 37.]\n", "[20. 37.]\n"]
+
+
+def test_a_small_graph_is_ranked_without_compiling(tmp_path):
+    code = (
+        "import pagerank_kernels as pk; from numba.core import event\n"
+        "with event.install_recorder('numba:compile') as events:\n"
+        "    docs = pk.load_graph('python-docs')\n"
+        "    assert pk.pagerank(docs).error_bound <= 1e-10\n"
+        "    assert pk.pagerank(docs, personalization={docs.nodes[7]: 1}).success\n"
+        "    assert pk.pagerank([[0, 0.5, 2], [1, 0, 0], [0, 0, 0]]).success\n"
+        "    assert pk.pagerank({'a': ['b'], 'b': ['a', 'c']}).success\n"
+        "print(len(events.buffer))"
+    )
+    assert python(code, tmp_path, capture_output=True, text=True).stdout == "0\n"
 
 
 def test_without_numbas_private_parts_the_answer_is_the_same_and_a_pipe_hears_nothing(tmp_path):
     changed = (
         "import numba.core.caching as c, numba.core.cpu as u, numba.core.dispatcher\n"
         "c.FunctionCache = object\n"
+        "import numba; numba.version_info = numba.version_info._replace(short=(9, 0))\n"
         "import sys; sys.modules['numba.core.cpu'] = None\n"
-        "import pagerank_kernels.utils.jit as j\n"
-        "assert j._PackageCache is None and not j._NO_REFERENCE_COUNTS\n"
+        "import pagerank_kernels.utils.numba_internals as j\n"
+        "assert j.PackageCache is j.register_subroutine is None and not j.NO_REFERENCE_COUNTS\n"
         "sys.modules['numba.core.cpu'] = u\n"
     )
     done = python(changed + PROGRAM, tmp_path, capture_output=True, text=True)

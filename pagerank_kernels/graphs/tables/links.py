@@ -97,9 +97,12 @@ def _weights(table: Table, roles: Roles, options: ReadOptions) -> Vector | None:
     try:
         weights = parse_weights(column, table.lines, table.delimiter, options)
     except NotANumberError as error:
+        values = table.head[roles.weight or 0]
         remedies: list[Remedy] = [{"weight": None}] if any(table.names) else column_advice(table)
+        if 2 * sum(map(is_number, values)) > len(values):
+            remedies = []  # these are weights, and one of them is faulty
         if not any(table.names) and error.line == table.lines[0]:
-            is_header = all(map(is_number, table.head[roles.weight or 0][1:] or [""]))
+            is_header = all(map(is_number, values[1:] or [""]))
             remedies.insert(0 if is_header else len(remedies), {"header": True})
         raise GraphInputError(error.cause, error.line, *remedies) from None
     except MissingWeightError as error:

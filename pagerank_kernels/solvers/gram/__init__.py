@@ -33,7 +33,7 @@ class Gram(NamedTuple):
 
     slots: np.ndarray
     ring: RingBuffer
-    band: Band
+    band: Band | None
     credit: Integers  # one number
 
     def clear(self) -> None:
@@ -78,8 +78,9 @@ def add_column(matrix: Matrix, gram: Gram, tree: ExtremumTree, i: int, t: float)
     count = int64(slot.blocks)
     if count == 0:
         slot.start = ring.head[0]
-        if gram.band.intervals.size:
-            count, slot.work = sum_band_column(matrix, gram.band, ring, i)
+        count, work = sum_band_column(matrix, gram.band, ring, i)
+        if count:
+            slot.work = work
             if recurs:
                 slot.blocks = count
                 ring.head[0] += count

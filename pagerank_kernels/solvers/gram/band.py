@@ -5,6 +5,7 @@ constant over an interval, up to that factor: we mark where it starts and stops,
 sum over the marks adds all the rows at once. The intervals may have any lengths.
 """
 
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -21,21 +22,30 @@ _INTERVAL = np.dtype([("low", "i4"), ("stop", "i4"), ("gap", "i4")])
 
 
 class Band(NamedTuple):
-    """Empty unless the matrix is a band. In the scratch arrays key j is at j mod their length."""
+    """The rows of a band matrix. In the scratch arrays key j is at j mod their length."""
 
     intervals: np.ndarray
     marks: Vector  # how the running sum changes at each key
     diagonal: Vector  # what it then holds too much
 
 
-def find_band(matrix: Matrix, ring: RingBuffer) -> Band:
-    """Return the rows' intervals, or an empty `Band` if the matrix is not a band."""
-    unweighted_graph = matrix.shift and not matrix.rows.entry_mask
-    intervals = np.empty(matrix.rows.indptr.size - 1 if unweighted_graph else 0, _INTERVAL)
+def find_band(matrix: Matrix, ring: RingBuffer) -> Band | None:
+    """Return the rows' intervals, or None if the matrix is not a band."""
+    if not matrix.shift or matrix.rows.entry_mask:  # only a graph without weights can be one
+        return None
+    if _has_gaps(matrix.rows):  # nearly every matrix that is no band ends here, uncompiled
+        return None
+    intervals = np.empty(matrix.rows.indptr.size - 1, _INTERVAL)
     room = 2 * _find_intervals(matrix.rows, intervals)
     if not 0 < room <= WIDTH * (max_column_blocks(ring) - 2):
-        return Band(np.empty(0, _INTERVAL), np.zeros(0), np.zeros(0))
+        return None
     return Band(intervals, *np.zeros((2, 1 << room.bit_length())))
+
+
+def _has_gaps(rows: Lines) -> bool:
+    """Return whether one of the first rows skips more than its diagonal entry."""
+    first_rows = (rows.indices[start:stop] for start, stop in pairwise(rows.indptr[:9]))
+    return any(row.size and row[-1] - row[0] > row.size for row in first_rows)
 
 
 @nonallocating_kernel
@@ -59,8 +69,13 @@ def _find_intervals(rows: Lines, intervals: np.ndarray) -> int:
 
 
 @inlined
-def sum_band_column(matrix: Matrix, band: Band, ring: RingBuffer, i: int) -> tuple[int, int]:
-    """Write column i at the head of the ring. Return its blocks, and the work `scatter` counts."""
+def sum_band_column(matrix: Matrix, band: Band | None, ring: RingBuffer, i: int) -> tuple[int, int]:
+    """Write column i at the head of the ring. Return its blocks, and the work `scatter` counts.
+
+    Without a band, return no blocks. numba then compiles nothing else of this file's second half.
+    """
+    if band is None:
+        return 0, 0
     columns = matrix.columns
     low, stop, work = _mark(matrix, band, i, -matrix.shift)
     a = value(columns, 0, i)  # every entry of the column

@@ -57,7 +57,7 @@ def add_blocks(ring: RingBuffer, tree: ExtremumTree, start: int, count: int, t: 
     """Add t times the column at this position to the keys."""
     mask = ring.owners.size - 1
     for position in range(start, start + count):
-        block = ring.owners[uint64(position & mask)]
+        block = int64(ring.owners[uint64(position & mask)])
         following = ring.owners[uint64((position + 1) & mask)]
         grow_to(tree, WIDTH * block + WIDTH - 1)
         add_scaled(tree.keys, block, ring.values, position & mask, t)
@@ -83,7 +83,9 @@ def sum_column(matrix: Matrix, ring: RingBuffer, i: int, limit: int) -> int:
     for p in range(*span(matrix.columns, i)):
         if ring.head[0] - start > limit:
             break
-        _accumulate_row(matrix, ring, start, matrix.columns.indices[p], value(matrix.columns, p, i))
+        _accumulate_row(
+            matrix, ring, start, int64(matrix.columns.indices[p]), value(matrix.columns, p, i)
+        )
     count = ring.head[0] - start
     return count if 0 < count <= limit else -1
 

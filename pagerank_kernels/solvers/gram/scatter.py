@@ -23,16 +23,16 @@ def scatter(matrix: Matrix, tree: ExtremumTree, i: int, t: float) -> int:
     uncached = keys_are_uncached(matrix, tree, i)
     if uncached:
         for p in range(first, min(last, first + uint64(KEYS_AHEAD))):
-            prefetch_keys(matrix.rows, tree, columns.indices[p])
+            prefetch_keys(matrix.rows, tree, int64(columns.indices[p]))
     if matrix.shift:
-        work += _add_row(matrix, tree, i, -t * matrix.shift, 0)
+        work += _add_row(matrix, tree, i, -t * matrix.shift, int64(0))
     for p in range(first, last):
         if p + uint64(ROWS_AHEAD) < last:
-            prefetch_entries(matrix.rows, columns.indices[p + uint64(ROWS_AHEAD)])
-        r, lookahead = columns.indices[p], 0
+            prefetch_entries(matrix.rows, int64(columns.indices[p + uint64(ROWS_AHEAD)]))
+        r, lookahead = int64(columns.indices[p]), 0
         if uncached and p + uint64(KEYS_AHEAD) < last:
             lookahead = prefetch_keys_during(
-                matrix, tree, columns.indices[p + uint64(KEYS_AHEAD)], r
+                matrix, tree, int64(columns.indices[p + uint64(KEYS_AHEAD)]), r
             )
         work += _add_row(matrix, tree, r, t * value(columns, p, i), lookahead)
     tighten(tree, i >> SHIFT)  # key i was the extreme one, so that its bound is surely stale
@@ -49,7 +49,7 @@ def _add_row(matrix: Matrix, tree: ExtremumTree, r: int, a: float, lookahead: in
         grow_to(tree, max(last, int64(r)))
     if rows.entry_mask or not matrix.shift:  # entries of their own, or of any sign
         for p in range(start, stop):
-            add(tree, rows.indices[p], a * value(rows, p, rows.indices[p]))
+            add(tree, int64(rows.indices[p]), a * value(rows, p, int64(rows.indices[p])))
     else:
         add_to_many(tree, rows.indices, start, stop, a, rows.values, lookahead)
     if matrix.shift:
@@ -77,13 +77,13 @@ def prefetch_step(matrix: Matrix, tree: ExtremumTree, i: int) -> None:
     if matrix.shift:
         prefetch_entries(rows, i)
     for p in range(first, min(last, first + uint64(ROWS_AHEAD))):
-        prefetch_entries(rows, columns.indices[p])
+        prefetch_entries(rows, int64(columns.indices[p]))
     if matrix.shift and last - first <= _MAX_NEIGHBOURS:
         for p in range(first, last):
-            _prefetch_candidate(matrix, tree, columns.indices[p])
+            _prefetch_candidate(matrix, tree, int64(columns.indices[p]))
         start, stop = span(rows, i)
         for p in range(start, min(stop, start + uint64(_MAX_NEIGHBOURS))):
-            _prefetch_candidate(matrix, tree, rows.indices[p])
+            _prefetch_candidate(matrix, tree, int64(rows.indices[p]))
 
 
 @inlined
