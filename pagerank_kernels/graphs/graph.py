@@ -60,7 +60,7 @@ class Graph:
             raise ValueError(f"there are {len(self.labels)} labels for {self.n} nodes")
         if self.weights is not None:
             weights = np.require(self.weights, np.float64, ("C", "W"))
-            if weights.shape != indices.shape or not np.all((weights > 0) & (weights < np.inf)):
+            if weights.shape != indices.shape or not _are_positive_and_finite(weights):
                 raise ValueError("weights must hold one positive finite number for each link")
             object.__setattr__(self, "weights", weights)
 
@@ -139,7 +139,7 @@ class Graph:
     def without_zero_weights(self) -> "Graph":
         """Check `weights`, which may have been changed in place, and drop the links of weight 0."""
         weights = self.weights
-        if weights is None or 0 < weights.min(initial=1) <= weights.max(initial=1) < np.inf:
+        if weights is None or _are_positive_and_finite(weights):
             return self
         sources = np.repeat(np.arange(self.n), np.diff(self.indptr))
         return assemble(sources, self.indices, weights, self.n, self.labels)
@@ -225,6 +225,10 @@ def _node_numbers(name: str, values: ArrayLike, n: int) -> Integers:
         wrong = numbers[(numbers < 0) | (numbers >= n)][0]
         raise ValueError(f"{name} holds {wrong}, which is not a node number from 0 to {n - 1}")
     return numbers.astype(np.uint32, copy=False)
+
+
+def _are_positive_and_finite(weights: Vector) -> bool:
+    return bool(0 < weights.min(initial=1) <= weights.max(initial=1) < np.inf)
 
 
 def _check_weights(

@@ -159,7 +159,7 @@ def pagerank_problem(
     is_dangling = degrees == 0
     weighted = graph.weights is not None
     values = graph.probabilities() if weighted else damping / np.maximum(degrees, 1)
-    if weighted:
+    if weighted and damping < 1:
         values *= damping
     del degrees
     matrix = from_columns(graph.indptr, graph.indices, graph.n, values, weighted, 1.0, with_rows)

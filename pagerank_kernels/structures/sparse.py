@@ -10,7 +10,8 @@ from .blocks import prefetch
 
 _ALL, _NONE = -1, 0
 _BATCH = 1 << 23  # entries in one compiled call, so that Ctrl-C is heard on the largest graphs
-_LOOKAHEAD = 16  # entries by which the transposition asks for memory early
+_BUCKET = 1 << 15  # about the entries in a bucket of `transpose`
+_CACHED_ENTRIES = 1 << 21  # so few entries are transposed in one pass
 
 
 class Lines(NamedTuple):
@@ -87,7 +88,7 @@ def from_columns(
     with_rows: bool = True,
 ) -> Matrix:
     """Store a matrix, given its columns and a value for each entry or each column."""
-    if values.size == 0 or values.min() == values.max():
+    if np.all(values[:64] == values[:1]) and np.all(values == values[:1]):
         values, masks = np.append(values[:1], 0.0)[:1], (_NONE, _NONE)
     else:
         masks = (_ALL, _NONE) if per_entry else (_NONE, _ALL)
@@ -109,53 +110,87 @@ def _batches(lines: Lines) -> list[tuple[int, int]]:
 
 
 def transpose(columns: Lines, n_rows: int) -> Lines:
-    """Turn columns into rows by a counting sort.
+    """Turn columns into rows by a radix sort in two passes.
 
-    SciPy's needs a value for each entry, and doubles the size of the indices past 2³¹ entries.
+    Writing each entry straight into its row would miss the cache every time. So the first pass
+    sorts the entries into buckets of 2**bits neighbouring rows, which are few enough to be written
+    side by side. The second sorts each bucket within the cache. In between, the low bits of an
+    entry's row travel in the spare bits of its column's number, which costs no memory.
+
+    SciPy's transposition needs a value for each entry, and doubles the indices past 2³¹ entries.
     """
-    offset: type[np.integer] = np.uint32 if columns.indices.size < 2**32 else np.uint64
-    cursors = np.zeros(n_rows + 2, offset)
-    for first in range(0, columns.indices.size, _BATCH):
-        _count(columns.indices[first : first + _BATCH], cursors[2:])
-    np.cumsum(cursors, dtype=cursors.dtype, out=cursors)
+    entries, n_columns = columns.indices.size, columns.indptr.size - 1
+    bits = 0  # each row is a bucket, and there is no second pass
+    if entries > _CACHED_ENTRIES:
+        rows_in_a_bucket = _BUCKET * n_rows // (entries + n_rows)
+        bits = min(rows_in_a_bucket.bit_length(), 32 - n_columns.bit_length())
+    cursors = np.zeros((n_rows >> bits) + 3, np.uint64)
+    for first in range(0, entries, _BATCH):
+        _count(columns.indices[first : first + _BATCH], bits, cursors[2:])
+    np.cumsum(cursors, out=cursors)
     values = np.empty_like(columns.values) if columns.entry_mask else columns.values
     rows = columns._replace(indices=np.empty_like(columns.indices), values=values)
-    for first, last in _batches(columns):  # each cursor moves from its row's start to its end
-        _distribute(columns, first, last, rows, cursors[1:])
-    return rows._replace(indptr=cursors[:-1].astype(np.uint64), length=_common_length(cursors[:-1]))
-
-
-@inlined
-def _index_ahead(indices: Integers, p: int, distance: int) -> int:
-    """Return the index `distance` places after p, or the last one."""
-    return indices[min(uint64(p) + uint64(distance), uint64(indices.size - 1))]
-
-
-@nonallocating_kernel
-def _count(indices: Integers, counts: Integers) -> None:
-    """Count the entries of each row."""
-    for p in range(indices.size):
-        prefetch(counts, _index_ahead(indices, p, 2 * _LOOKAHEAD))
-        counts[indices[p]] += uint64(1)
+    for first, last in _batches(columns):  # each cursor moves from its bucket's start to its end
+        _distribute(columns, first, last, bits, rows, cursors[1:])
+    buckets = rows._replace(indptr=cursors[:-1])
+    if bits:
+        rows = rows._replace(indptr=np.zeros((buckets.indptr.size << bits) + 1, np.uint64))
+        largest = int(np.diff(buckets.indptr).max())
+        spare = np.empty(largest, np.uint32), np.empty(largest if columns.entry_mask else 0)
+        for first, last in _batches(buckets):
+            _sort_buckets(buckets.indptr, first, last, bits, rows, *spare)
+    indptr = (rows if bits else buckets).indptr[: n_rows + 1]
+    return rows._replace(indptr=indptr, length=_common_length(indptr))
 
 
 @nonallocating_kernel
-def _distribute(columns: Lines, first: int, last: int, rows: Lines, cursors: Integers) -> None:
-    """Copy the entries of some columns into their rows.
+def _count(indices: Integers, bits: int, counts: Integers) -> None:
+    """Count the entries of each bucket."""
+    for row in indices:
+        counts[uint64(row) >> uint64(bits)] += uint64(1)
 
-    An entry needs its row's cursor, and then the place that it points to: two cache misses.
-    """
-    indices = columns.indices
+
+@nonallocating_kernel
+def _distribute(
+    columns: Lines, first: int, last: int, bits: int, rows: Lines, cursors: Integers
+) -> None:
+    """Copy the entries of some columns into their buckets."""
+    shift, low_bits = uint64(bits), uint64((1 << bits) - 1)
     for j in range(first, last):
-        for p in range(*span(columns, j)):
-            prefetch(cursors, _index_ahead(indices, p, 2 * _LOOKAHEAD))
-            soon, place = cursors[_index_ahead(indices, p, _LOOKAHEAD)], cursors[indices[p]]
-            prefetch(rows.indices, soon)
-            cursors[indices[p]] = place + uint64(1)
-            rows.indices[place] = j
+        for p in range(columns.indptr[j], columns.indptr[j + 1]):
+            row = uint64(columns.indices[p])
+            place = cursors[row >> shift]
+            cursors[row >> shift] = place + uint64(1)
+            prefetch(rows.indices, place + uint64(16))
+            rows.indices[place] = uint64(j) << shift | row & low_bits
             if columns.entry_mask:
-                prefetch(rows.values, soon)
+                prefetch(rows.values, place + uint64(8))
                 rows.values[place] = columns.values[p]
+
+
+@nonallocating_kernel
+def _sort_buckets(
+    starts: Integers, first: int, last: int, bits: int, rows: Lines, codes: Integers, values: Vector
+) -> None:
+    """Sort each of some buckets by row, with a counting sort, and fill in `rows.indptr`."""
+    shift, low_bits = uint64(bits), uint64((1 << bits) - 1)
+    for bucket in range(first, last):
+        start, size = starts[bucket], starts[bucket + 1] - starts[bucket]
+        cursors = rows.indptr[(bucket << bits) + 1 : ((bucket + 1) << bits) + 1]
+        for k in range(size):
+            codes[k] = rows.indices[start + k]
+            cursors[codes[k] & low_bits] += uint64(1)
+            if rows.entry_mask:
+                values[k] = rows.values[start + k]
+        place = start
+        for row in range(cursors.size):
+            cursors[row], place = place, place + cursors[row]
+        for k in range(size):  # each cursor moves from its row's start to its end
+            place = cursors[codes[k] & low_bits]
+            cursors[codes[k] & low_bits] = place + uint64(1)
+            rows.indices[place] = codes[k] >> shift
+            if rows.entry_mask:
+                rows.values[place] = values[k]
 
 
 def multiply(matrix: Matrix, x: Vector, transposed: bool = False) -> Vector:
