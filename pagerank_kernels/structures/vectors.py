@@ -29,10 +29,15 @@ class SparseVector:
 
 
 def sparse_sum(n: int, *parts: tuple[Integers, Vector]) -> SparseVector:
-    """Add up pairs of nodes and values, in the order given. A node stays if its sum is zero."""
+    """Add up pairs of nodes and values, in the order given. A node stays if its sum is zero.
+
+    The result may also list nodes between the given ones, with the value zero.
+    """
     nodes, values = map(np.concatenate, zip(*parts, strict=True))
-    if 4 * nodes.size > n:
-        return SparseVector(np.arange(n), np.bincount(nodes, values, n).astype(float), n)
+    first, last = int(nodes.min(initial=n)), int(nodes.max(initial=0))
+    if 0 <= last - first < 4 * nodes.size:  # they lie so close together that no sorting is needed
+        sums = np.bincount(nodes - first, values).astype(float, copy=False)
+        return SparseVector(np.arange(first, last + 1), sums, n)
     nodes, places = np.unique(nodes, return_inverse=True)
     return SparseVector(nodes, np.bincount(places, values).astype(float, copy=False), n)
 
