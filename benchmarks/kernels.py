@@ -10,6 +10,7 @@ share    S-FW and NL1 beside that rate, on a random matrix of 10⁷ nodes (needs
 scale    the time of a step on a band of 10⁴ and of 10⁸ nodes (needs 8 GB)
 tricks   what each trick buys: the same run with that one switched off
 startup  the first answer of a new process, without and with compiled code on disk
+first    the first call with nothing on disk, beside that of version 0.1.0
 
 Everything runs on one thread. The first five parts need g++. Keep the machine otherwise idle.
 """
@@ -19,7 +20,7 @@ import os
 os.environ |= {f"{library}_NUM_THREADS": "1" for library in ("OMP", "OPENBLAS", "MKL")}
 
 from cases import CASES, GK_CASES, WEIGHTED_CASES
-from limits import memory, scale, share, startup
+from limits import first_call, memory, scale, share, startup
 from race import race
 from records import record_parts
 from tricks import tricks
@@ -33,6 +34,7 @@ PARTS = {
     "scale": scale,
     "tricks": tricks,
     "startup": startup,
+    "first": first_call,
 }
 
 if __name__ == "__main__":

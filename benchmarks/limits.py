@@ -16,6 +16,7 @@ from unittest.mock import patch
 from cases import OPTIONS
 from race import compiled
 from records import timed
+from releases import ROOT, earlier_release, printed_number
 
 from pagerank_kernels.core.driver import Controls
 from pagerank_kernels.graphs.generators import banded, permutations
@@ -24,6 +25,13 @@ from pagerank_kernels.solvers.methods import run
 from pagerank_kernels.solvers.problem import pagerank_problem
 
 Rows = Iterator[dict[str, Any]]
+FIRST_CALL = """
+import time, pagerank_kernels as pk
+graph, solve = pk.load_graph("python-docs"), pk.{method}
+start = time.perf_counter()
+solve(graph, {options})
+print(time.perf_counter() - start)
+"""
 
 
 def memory() -> Rows:
@@ -95,3 +103,16 @@ def startup() -> Rows:
                 "first_seconds": timed(run_tuned, 1),
                 "later_seconds": timed(run_tuned, 3),
             }
+
+
+def first_call() -> Rows:
+    """The call alone, with an empty cache: the median of three, as the two releases take turns."""
+    with earlier_release() as earlier:
+        for method in "pagerank", "sfw", "nl1", "gk":
+            options = "" if method == "pagerank" else "eps=0.01"
+            code, times = FIRST_CALL.format(method=method, options=options), []
+            for package in [earlier, ROOT] * 3:
+                with tempfile.TemporaryDirectory() as cache:
+                    times.append(printed_number(code, package, NUMBA_CACHE_DIR=cache))
+            before, now = statistics.median(times[::2]), statistics.median(times[1::2])
+            yield {"method": method, "seconds": now, "earlier_seconds": before}

@@ -1,25 +1,30 @@
 """Time `read_graph`, and measure the memory that it takes, on files of several kinds and sizes.
 
-    python benchmarks/loading.py [--links 500000 5000000] [--kinds snap csv ...]
+    python benchmarks/loading.py [KIND ...]
 
 Links join random nodes, with six links to a node, in no order. Each file is read in a new process,
-after a small file has paid for the imports. For text labels the last column is the ratio to the
-time that pyarrow takes to parse the file and encode its labels; both are the least of three runs.
+after a small file has paid for the imports. The earlier release reads it too. For text labels, so
+does pyarrow, which only parses the file and encodes its labels. Each time is the least of three.
 """
 
-import argparse
 import gzip
 import multiprocessing
+import sys
 import tempfile
 import threading
+from collections.abc import Callable, Iterator
+from functools import partial
 from pathlib import Path
 from time import perf_counter
+from typing import Any
+from unittest.mock import patch
 
 import numpy as np
 import psutil
 import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.csv
+from releases import ROOT, earlier_release
 
 import pagerank_kernels as pk
 
@@ -75,29 +80,38 @@ def by_pyarrow(small: Path, large: Path) -> float:
     return perf_counter() - start
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--links", type=int, nargs="+", default=[500_000, 5_000_000])
-    parser.add_argument("--kinds", nargs="+", choices=KINDS, default=list(KINDS))
-    arguments = parser.parse_args()
-    print(f"{'kind':<10}{'links':>12}{'file, MB':>10}{'seconds':>9}{'peak, MB':>10}{'ratio':>9}")
-    with tempfile.TemporaryDirectory() as folder:
+def in_new_process(package: Path, function: Callable[..., Any], *files: Path) -> Any:
+    """Call the function in a process that imports the package from this folder."""
+    with (
+        patch.object(sys, "path", [str(package), *sys.path]),
+        multiprocessing.get_context("spawn").Pool(1) as pool,
+    ):
+        return pool.apply(function, files)
+
+
+def compare(kind: str) -> Iterator[dict[str, Any]]:
+    with tempfile.TemporaryDirectory() as folder, earlier_release() as earlier:
         small, large = Path(folder, "small"), Path(folder, "large")
-        for kind in arguments.kinds:
-            write(small, kind, 600)
-            for links in arguments.links:
-                write(large, kind, links)
-                ours, theirs = [], []
-                for _ in range(3):
-                    with multiprocessing.get_context("spawn").Pool(1, maxtasksperchild=1) as pool:
-                        ours.append(pool.apply(measure, (small, large)))
-                        if kind in ("text", "urls", "quoted"):
-                            theirs.append(pool.apply(by_pyarrow, (small, large)))
-                (read, seconds, peak), size = min(ours), large.stat().st_size
-                ratio = f"{seconds / min(theirs):>9.2f}" if theirs else ""
-                sizes = f"{kind:<10}{read:>12,}{size / 1e6:>10.0f}"
-                print(f"{sizes}{seconds:>9.2f}{peak / 1e6:>10.0f}{ratio}")
+        write(small, kind, 600)
+        for links in 500_000, 5_000_000:
+            write(large, kind, links)
+            ours, before, arrow = [], [], []
+            for _ in range(3):
+                ours.append(in_new_process(ROOT, measure, small, large))
+                before.append(in_new_process(earlier, measure, small, large))
+                if kind in ("text", "urls", "quoted"):
+                    arrow.append(in_new_process(ROOT, by_pyarrow, small, large))
+            read, seconds, peak = min(ours)
+            yield {
+                "links": read,
+                "seconds": seconds,
+                "peak_bytes": peak,
+                "earlier_seconds": min(before)[1],
+                "pyarrow_seconds": min(arrow, default=None),
+            }
 
 
 if __name__ == "__main__":
-    main()
+    from records import record_parts  # not for the new processes: the earlier release cannot run it
+
+    record_parts("loading", {kind: partial(compare, kind) for kind in KINDS}, __doc__)

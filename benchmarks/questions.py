@@ -1,27 +1,41 @@
-"""What a further personalized question of one graph costs.
+"""What a further question of one graph costs.
 
-    python benchmarks/questions.py [band] [dangling] [web-NotreDame]
+    python benchmarks/questions.py [band] [dangling] [web-NotreDame] [repeated]
 
 "band" has five diagonals, and "dangling" is the same with every seventh node's links removed. A
 time is the median over 200 random sources of the whole call and `top()`, after a first call.
 On the crawl, random sources are answered by `pagerank_each` and by igraph. Our error is the largest
 certified bound, and igraph's is its largest distance from our answers at tol=1e-13.
+
+"repeated" solves the paper's own problem again and again, with this package and with the earlier
+release. Its band has one more node, which has no links, so that `dangling` makes a difference.
 """
 
 import statistics
 import sys
 from collections.abc import Iterator
+from itertools import product
 from time import perf_counter
 from typing import Any
 
 import igraph
 import numpy as np
 from records import save
+from releases import ROOT, earlier_release, printed_number
 
 import pagerank_kernels as pk
 from pagerank_kernels.graphs.generators import banded
 
 DAMPING = 0.85
+REPEATED_CALL = """
+import statistics, timeit, numpy, pagerank_kernels as pk
+from pagerank_kernels.graphs.generators import banded
+band = banded({n} - 1, 5)
+graph = pk.Graph(numpy.append(band.indptr, band.n_links), band.indices)
+call = lambda: pk.{method}(graph, eps=1e-3, dangling="{dangling}").top()
+call()
+print(statistics.median(timeit.repeat(call, number=1, repeat={repeat})))
+"""
 
 
 def ask(method: str, graph: pk.Graph, source: int) -> tuple[float, pk.Result]:
@@ -75,9 +89,21 @@ def on_a_crawl(name: str) -> Iterator[dict[str, Any]]:
     yield {"library": "igraph", "threads": None, **found}
 
 
+def repeated() -> Iterator[dict[str, Any]]:
+    with earlier_release() as earlier:
+        cases = product(("sfw", "nl1", "greedy"), ("teleport", "drop"), (10**4, 10**7))
+        for method, dangling, n in cases:
+            case = {"method": method, "dangling": dangling, "n": n}
+            seconds = printed_number(REPEATED_CALL.format(**case, repeat=101), ROOT)
+            before = None
+            if method != "greedy":  # which the earlier release lacks
+                before = printed_number(REPEATED_CALL.format(**case, repeat=5), earlier)
+            yield case | {"seconds": seconds, "earlier_seconds": before}
+
+
 if __name__ == "__main__":
     for method_name in "sfw", "nl1", "push":
         ask(method_name, banded(100, 5), 1)  # compiles
-    for part in sys.argv[1:] or ["band", "dangling", "web-NotreDame"]:
-        rows = by_size(part == "dangling") if part in ("band", "dangling") else on_a_crawl(part)
-        save("questions", part, rows, ["igraph"])
+    parts = {"band": by_size(False), "dangling": by_size(True), "repeated": repeated()}
+    for part in sys.argv[1:] or [*parts, "web-NotreDame"]:
+        save("questions", part, parts[part] if part in parts else on_a_crawl(part), ["igraph"])

@@ -8,6 +8,7 @@ import subprocess
 import sys
 import tempfile
 from collections.abc import Callable, Iterator
+from types import ModuleType
 from typing import Any
 
 import numpy as np
@@ -19,27 +20,34 @@ from pagerank_kernels.structures import extrema, sparse
 from pagerank_kernels.utils.jit import inlined, uint64
 
 
+def replace(module: ModuleType, name: str, function: Callable[..., Any]) -> None:
+    """Replace a function. A name that the module lacks would switch nothing off, and is refused."""
+    if name not in vars(module):
+        sys.exit(f"{module.__name__} has no {name} to replace")
+    setattr(module, name, function)
+
+
 def stored_weights() -> None:
     def expand(indptr: Any, indices: Any, n: int, values: Any, _: bool, *rest: Any) -> Any:
         values = np.repeat(values, np.diff(indptr))
         values[0] = np.nextafter(values[0], 0)  # or they would be found to be all alike
         return sparse.from_columns(indptr, indices, n, values, True, *rest)
 
-    problem.from_columns = expand
+    replace(problem, "from_columns", expand)
 
 
 def stored_offsets() -> None:
-    sparse._common_length = lambda indptr: 0
+    replace(sparse, "_common_length", lambda indptr: 0)
 
 
 def no_band() -> None:
-    band._find_intervals = lambda rows, intervals: 0
+    replace(band, "_find_intervals", lambda rows, intervals: 0)
 
 
 def no_cache() -> None:
     no_band()  # a band's columns go through the cache
     broke = np.array([-(2**62)])
-    gradient.empty_gram = lambda matrix: gram.empty_gram(matrix)._replace(credit=broke)
+    replace(gradient, "empty_gram", lambda matrix: gram.empty_gram(matrix)._replace(credit=broke))
 
 
 def full_height() -> None:
@@ -48,13 +56,13 @@ def full_height() -> None:
         extrema.assign(tree, np.zeros(n))
         return tree
 
-    gradient.extremum_tree = tall
+    replace(gradient, "extremum_tree", tall)
 
 
 def no_lookahead() -> None:
-    sfw.prefetch_step = inlined(lambda matrix, tree, i: None)
-    scatter.prefetch_entries = inlined(lambda lines, i: None)
-    scatter.keys_are_uncached = inlined(lambda matrix, tree, i: False)
+    replace(sfw, "prefetch_step", inlined(lambda matrix, tree, i: None))
+    replace(scatter, "prefetch_entries", inlined(lambda lines, i: None))
+    replace(scatter, "keys_are_uncached", inlined(lambda matrix, tree, i: False))
 
 
 def eager_tree() -> None:
@@ -67,7 +75,7 @@ def eager_tree() -> None:
             tree.keys[j] += a * weights[min(j, weights.size - 1)]
             extrema.tighten(tree, j >> 4)
 
-    scatter.add_to_many = add_to_many
+    replace(scatter, "add_to_many", add_to_many)
 
 
 def scalar_blocks() -> None:
@@ -92,7 +100,7 @@ def scalar_blocks() -> None:
         return least(array, b, 1.0)
 
     for function in least, find, set_and_least:
-        setattr(extrema, function.__name__, function)
+        replace(extrema, function.__name__, function)
 
 
 # The trick: what switches it off, whether that changes compiled code, and a case that it is for.

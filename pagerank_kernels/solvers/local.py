@@ -38,15 +38,18 @@ class _MoveTracker(CompiledSolver):
 
     def __init__(self, *arguments: Any) -> None:
         super().__init__(*arguments)
-        self._moved: list[Integers] = []
-        self._read = 0
+        self._moved = np.zeros(0, np.int64)  # ascending
+        self._logs: list[Integers] = []  # what has been chosen since
+        self._read = self._merged = 0  # the steps that are in either, and those in `_moved`
 
     @property
     def _is_global(self) -> bool:
-        """Return whether the run has cost so much that a pass over all nodes adds little."""
-        return self.work > 4 * self.problem.shape[1]
+        """Return whether so many coordinates have moved that all n are taken to have."""
+        return self._moved.size == self.problem.shape[1]
 
     def advance(self, until: int, target: float) -> None:
+        if self.nit - self._merged > max(self._moved.size, 16 * LOG_LENGTH):
+            self.moved()  # keeps the memory in proportion to what has moved
         if not self._is_global:
             self._read_log()
             until = min(until, self.nit + LOG_LENGTH)
@@ -55,17 +58,18 @@ class _MoveTracker(CompiledSolver):
     def _read_log(self) -> None:
         if self.nit > self._read:
             rows = np.arange(self._read, self.nit) % LOG_LENGTH
-            self._moved.append(self.counters.log.take(rows, axis=0).ravel())
+            self._logs.append(self.counters.log.take(rows, axis=0).ravel())
         self._read = self.nit
 
     def moved(self) -> Integers:
         """Return the start and at least every coordinate that a step has chosen, ascending."""
-        if self._is_global:
-            return np.arange(self.problem.shape[1])
-        self._read_log()
-        nodes = np.sort(np.concatenate([*self._moved, [self.start]]))
-        self._moved = [nodes[np.diff(nodes, prepend=-1) > 0]]
-        return self._moved[0]
+        if not self._is_global:
+            self._read_log()
+            nodes = np.sort(np.concatenate([self._moved, *self._logs, [self.start]]))
+            nodes, n = nodes[np.diff(nodes, prepend=-1) > 0], self.problem.shape[1]
+            self._moved, self._logs = nodes if 16 * nodes.size < n else np.arange(n), []
+        self._merged = self.nit
+        return self._moved
 
     def on_moved(self, x: Vector) -> SparseVector:
         """Return x as a sparse vector over the coordinates that have moved."""

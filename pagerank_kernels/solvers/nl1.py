@@ -11,8 +11,9 @@ import numpy as np
 
 from ..core.driver import STALLED, Point, StopReason, normalised
 from ..structures.blocks import prefetch
+from ..structures.vectors import SparseVector
 from ..utils import Vector, checks
-from ..utils.jit import inlined, nonallocating_kernel, precompile
+from ..utils.jit import inlined, nonallocating_kernel
 from .compiled import CompiledSolver, Counters, record_step, within_budget
 from .gradient import (
     Gradient,
@@ -24,6 +25,7 @@ from .gradient import (
     move_teleport,
     pair_curvature,
     recompute,
+    recompute_at,
     teleport_chance,
     zero_gradient,
 )
@@ -126,16 +128,6 @@ def _steps(
             break
 
 
-@nonallocating_kernel
-def _start(gradient: Gradient, i: int) -> float:
-    """Move from x = 0 to vertex i, and return ‖Ax‖₂²."""
-    matrix, gram, tree, teleport = gradient
-    add_column(matrix, gram, tree, i, 1.0)
-    move_coordinate(matrix, teleport, i, 1.0)
-    move_teleport(tree, teleport, teleport_chance(teleport, i))
-    return entry(tree, teleport, i)
-
-
 class NL1(CompiledSolver):
     """A run of NL1 from the vertex `start`, in a `workspace` like that of `SFW`. It tracks 2f.
 
@@ -161,7 +153,8 @@ class NL1(CompiledSolver):
         self.penalty_shift: Vector | float = 0.0
         super().__init__(problem, _steps, self.gradient, self.slack, factor, self.gamma)
         self.slack[start] = 1
-        self.counters.running[0] = precompile(_start, (self.gradient,), 0)(start)
+        recompute_at(self.gradient, SparseVector(np.array([start]), np.ones(1), n))
+        self.counters.running[0] = entry(self.gradient.tree, self.gradient.teleport, start)
         self._last_exact = self.estimate()  # when the sums were last recomputed
         self._stalled = False
 

@@ -16,7 +16,7 @@ from ...utils import Integers
 from ...utils.jit import inlined, int64, uint64
 from .band import Band, find_band, sum_band_column
 from .cache import RingBuffer, add_blocks, empty_ring, is_intact, sum_column
-from .scatter import scatter
+from .scatter import scatter_column
 
 SLOTS = 1 << 13
 BLOCK_COST = 8  # adding a cached block takes about as long as scattering this many entries
@@ -91,6 +91,6 @@ def add_column(matrix: Matrix, gram: Gram, tree: ExtremumTree, i: int, t: float)
         add_blocks(ring, tree, slot.start, count, t)
         gram.credit[0] += max(1, slot.work - BLOCK_COST * count)
     else:
-        slot.work = scatter(matrix, tree, i, t)
+        slot.work = scatter_column(matrix, tree, i, t)
         gram.credit[0] += 1 + slot.work // 64
     return slot.work

@@ -16,7 +16,7 @@ _MAX_NEIGHBOURS = 4  # with more neighbours, asking for them all costs more than
 
 
 @inlined
-def scatter(matrix: Matrix, tree: ExtremumTree, i: int, t: float) -> int:
+def scatter_column(matrix: Matrix, tree: ExtremumTree, i: int, t: float) -> int:
     """Add t·MᵀMe_i to the keys. Return the number of entries in the rows added, plus one."""
     columns, work = matrix.columns, 1
     first, last = span(columns, i)
