@@ -75,6 +75,12 @@ class _MoveTracker(CompiledSolver):
         """Return x as a sparse vector over the coordinates that have moved."""
         return SparseVector(nodes := self.moved(), x[nodes], x.size)
 
+    def scaled(self, z: Vector, total: float) -> SparseVector:
+        """Return z/total as a sparse vector, or the start if no step has been taken."""
+        if self.nit == 0:
+            return SparseVector(np.array([self.start]), np.ones(1), z.size)
+        return SparseVector(nodes := self.moved(), z[nodes] / total, z.size)
+
     def apply(self, x: SparseVector) -> tuple[SparseVector, float]:
         """Return Ax as a sparse vector, and a number that is added to all n entries.
 
@@ -105,10 +111,7 @@ class _LocalSFW(SFW, _MoveTracker):
         self._read = 0  # its trial steps are undone
 
     def point(self) -> SparseVector:
-        z = self.on_moved(self.z)
-        if self.nit == 0:
-            return replace(z, values=np.where(z.nodes == self.start, 1.0, 0.0))
-        return replace(z, values=z.values / self._total)
+        return self.scaled(self.z, self._total)
 
     def refresh(self) -> None:
         recompute_at(self.gradient, z := self.on_moved(self.z))
@@ -130,8 +133,7 @@ class _LocalNL1(NL1, _MoveTracker):
 
 class _LocalGreedy(Greedy, _MoveTracker):
     def point(self) -> SparseVector:
-        z = self.on_moved(self.z)
-        return replace(z, values=z.values / self.nit if self.nit else np.ones(1))
+        return self.scaled(self.z, self.nit)
 
     def estimate(self) -> float:
         return super().estimate() if self.nit else self.evaluate(self.point()).residual
