@@ -3,6 +3,7 @@
 from typing import Any, NamedTuple
 
 import numpy as np
+import scipy.sparse as sp
 
 from ..utils import Integers, Vector
 from ..utils.jit import inlined, int64, nonallocating_kernel, uint64
@@ -11,7 +12,7 @@ from .blocks import prefetch
 _ALL, _NONE = -1, 0
 _BATCH = 1 << 23  # entries in one compiled call, so that Ctrl-C is heard on the largest graphs
 _BUCKET = 1 << 15  # about the entries in a bucket of `transpose`
-_CACHED_ENTRIES = 1 << 21  # so few entries are transposed in one pass
+_CACHED_ENTRIES = 1 << 21  # so few entries need no buckets
 
 
 class Lines(NamedTuple):
@@ -110,6 +111,21 @@ def _batches(lines: Lines) -> list[tuple[int, int]]:
 
 
 def transpose(columns: Lines, n_rows: int) -> Lines:
+    """Turn columns into rows. SciPy does that for a small matrix, which saves compiling."""
+    if columns.indices.size > _CACHED_ENTRIES:
+        return _transpose_by_buckets(columns, n_rows)
+    values = columns.values if columns.entry_mask else np.zeros(columns.indices.size, bool)
+    arrays = values, columns.indices.view(np.int32), columns.indptr.astype(np.int32)
+    rows = sp.csc_array(arrays, shape=(n_rows, columns.indptr.size - 1)).tocsr()
+    return columns._replace(
+        indptr=rows.indptr.astype(np.uint64),
+        indices=rows.indices.astype(np.uint32),
+        values=rows.data if columns.entry_mask else columns.values,
+        length=_common_length(rows.indptr),
+    )
+
+
+def _transpose_by_buckets(columns: Lines, n_rows: int) -> Lines:
     """Turn columns into rows by a radix sort in two passes.
 
     Writing each entry straight into its row would miss the cache every time. So the first pass
@@ -120,10 +136,8 @@ def transpose(columns: Lines, n_rows: int) -> Lines:
     SciPy's transposition needs a value for each entry, and doubles the indices past 2³¹ entries.
     """
     entries, n_columns = columns.indices.size, columns.indptr.size - 1
-    bits = 0  # each row is a bucket, and there is no second pass
-    if entries > _CACHED_ENTRIES:
-        rows_in_a_bucket = _BUCKET * n_rows // (entries + n_rows)
-        bits = min(rows_in_a_bucket.bit_length(), 32 - n_columns.bit_length())
+    rows_in_a_bucket = _BUCKET * n_rows // (entries + n_rows)
+    bits = min(rows_in_a_bucket.bit_length(), 32 - n_columns.bit_length())
     cursors = np.zeros((n_rows >> bits) + 3, np.uint64)
     for first in range(0, entries, _BATCH):
         _count(columns.indices[first : first + _BATCH], bits, cursors[2:])
@@ -133,13 +147,12 @@ def transpose(columns: Lines, n_rows: int) -> Lines:
     for first, last in _batches(columns):  # each cursor moves from its bucket's start to its end
         _distribute(columns, first, last, bits, rows, cursors[1:])
     buckets = rows._replace(indptr=cursors[:-1])
-    if bits:
-        rows = rows._replace(indptr=np.zeros((buckets.indptr.size << bits) + 1, np.uint64))
-        largest = int(np.diff(buckets.indptr).max())
-        spare = np.empty(largest, np.uint32), np.empty(largest if columns.entry_mask else 0)
-        for first, last in _batches(buckets):
-            _sort_buckets(buckets.indptr, first, last, bits, rows, *spare)
-    indptr = (rows if bits else buckets).indptr[: n_rows + 1]
+    rows = rows._replace(indptr=np.zeros((buckets.indptr.size << bits) + 1, np.uint64))
+    largest = int(np.diff(buckets.indptr).max())
+    spare = np.empty(largest, np.uint32), np.empty(largest if columns.entry_mask else 0)
+    for first, last in _batches(buckets):
+        _sort_buckets(buckets.indptr, first, last, bits, rows, *spare)
+    indptr = rows.indptr[: n_rows + 1]
     return rows._replace(indptr=indptr, length=_common_length(indptr))
 
 

@@ -15,15 +15,16 @@ from pagerank_kernels.structures import sparse
     density=st.sampled_from([0, 0.02, 0.3, 1]),
     bucket=st.sampled_from([0, 1, 8, 100, 10**4]),
     batch=st.sampled_from([7, 10**6]),
+    small=st.sampled_from([0, 0, 10**6]),
     per_entry=st.booleans(),
 )
-def test_rows(shape, density, bucket, batch, per_entry):
+def test_rows(shape, density, bucket, batch, small, per_entry):
     rng = np.random.default_rng(0)
     columns = sp.csc_array(rng.uniform(1, 2, shape) * (rng.random(shape) < density))
     arrays = columns.indptr.astype(np.int64), columns.indices.astype(np.uint32)
     values = columns.data if per_entry else np.ones(shape[1])
     with pytest.MonkeyPatch.context() as patch:
-        for name, value in {"_BUCKET": bucket, "_BATCH": batch, "_CACHED_ENTRIES": 0}.items():
+        for name, value in {"_BUCKET": bucket, "_BATCH": batch, "_CACHED_ENTRIES": small}.items():
             patch.setattr(sparse, name, value)
         rows = sparse.from_columns(*arrays, shape[0], values, per_entry, 0.0).rows
     truth = columns.tocsr()
