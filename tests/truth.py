@@ -49,8 +49,10 @@ def links(graph):
 
 
 def zipped(members):
+    """The files have a fixed date, so that the same download made twice is the same download."""
     stream = io.BytesIO()
-    with zipfile.ZipFile(stream, "w", zipfile.ZIP_DEFLATED) as archive:
+    with zipfile.ZipFile(stream, "w") as archive:
         for name, data in members.items():
-            archive.writestr(name, data)
+            entry = zipfile.ZipInfo(name, (2020, 1, 1, 12, 0, 0))
+            archive.writestr(entry, data, zipfile.ZIP_DEFLATED)
     return stream.getvalue()
